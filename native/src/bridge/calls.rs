@@ -1,0 +1,54 @@
+//! Calls from .NET: each is a task that completes exactly once, whatever becomes of its work.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use datafusion::error::Result;
+use futures::future::{AbortHandle, Abortable};
+use parking_lot::Mutex;
+
+use super::abi::{DF_STATUS_CANCELLED, DF_STATUS_FAILED, DF_STATUS_OK, DfHost};
+use super::error::{catching, catching_async, describe};
+use super::{Message, runtime};
+
+static NEXT: AtomicU64 = AtomicU64::new(1);
+static RUNNING: Mutex<BTreeMap<u64, AbortHandle>> = Mutex::new(BTreeMap::new());
+
+pub fn start(host: &'static DfHost, caller: u64, op: String, request: Result<Message>) -> u64 {
+    let engine = runtime::engine();
+    let call = NEXT.fetch_add(1, Ordering::Relaxed);
+    let (abort, registration) = AbortHandle::new_pair();
+    RUNNING.lock().insert(call, abort);
+
+    engine.spawn(async move {
+        // The work is dropped inside the guard and before the host hears of it, so a cancelled call
+        // has let go of its scans and files.
+        let outcome = catching_async(async {
+            let work = async { crate::dispatch(&op, request?).await };
+            Abortable::new(work, registration).await.ok().transpose()
+        })
+        .await;
+        RUNNING.lock().remove(&call);
+
+        let complete = |status, message: Message| {
+            // SAFETY: the message is valid during the callback.
+            catching(|| message.send(|raw| unsafe { (host.complete)(caller, status, raw) }))
+        };
+        let sent = outcome.and_then(|reply| match reply {
+            Some(reply) => complete(DF_STATUS_OK, reply),
+            None => complete(DF_STATUS_CANCELLED, Message::default()),
+        });
+        // `send` fails before it calls the host or not at all, and never without a schema.
+        if let Err(error) = sent {
+            let _ = complete(DF_STATUS_FAILED, describe(&error));
+        }
+    });
+    call
+}
+
+pub fn cancel(call: u64) {
+    let abort = RUNNING.lock().remove(&call);
+    if let Some(abort) = abort {
+        abort.abort();
+    }
+}

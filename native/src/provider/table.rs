@@ -1,0 +1,173 @@
+//! A .NET provider as DataFusion's planner sees it.
+
+use std::sync::Arc;
+
+use arrow::datatypes::SchemaRef;
+use async_trait::async_trait;
+use datafusion::catalog::{Session, TableProvider};
+use datafusion::common::{DFSchema, not_impl_err};
+use datafusion::datasource::sink::DataSinkExec;
+use datafusion::error::Result;
+use datafusion::logical_expr::dml::InsertOp;
+use datafusion::logical_expr::expr_rewriter::unnormalize_col;
+use datafusion::logical_expr::utils::conjunction;
+use datafusion::logical_expr::{Expr, TableProviderFilterPushDown, TableType};
+use datafusion::physical_plan::ExecutionPlan;
+use datafusion::physical_plan::filter::FilterExecBuilder;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::exec::{RowCount, ScanExec, ScanPlan};
+use super::filters::{self, Filter};
+use super::insert::HostSink;
+use crate::bridge::{HostObject, Message};
+
+/// What a provider declares when it is registered.
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Declaration {
+    pub name: String,
+    pub partitions: usize,
+    pub ordering: Vec<SortKey>,
+    pub validates: bool,
+    pub filters: bool,
+    counts: bool,
+    inserts: bool,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SortKey {
+    pub column: usize,
+    pub descending: bool,
+    pub nulls_first: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct HostTable {
+    pub(super) object: HostObject,
+    pub(super) schema: SchemaRef,
+    pub(super) declared: Arc<Declaration>,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+enum Support {
+    Unsupported,
+    Inexact,
+    Exact,
+}
+
+impl HostTable {
+    pub(super) fn new(description: &Message) -> Result<Self> {
+        Ok(Self {
+            object: description.object(0)?,
+            schema: description.schema()?,
+            declared: Arc::new(description.json()?),
+        })
+    }
+
+    fn translate<'a>(&self, filters: impl IntoIterator<Item = &'a Expr>) -> Vec<Option<Filter>> {
+        let translate = |filter| self.declared.filters.then(|| filters::translate(filter, &self.schema)).flatten();
+        filters.into_iter().map(translate).collect()
+    }
+
+    fn unsupported<T>(&self, statement: &str) -> Result<T> {
+        not_impl_err!("The table '{}' does not support {statement}", self.declared.name)
+    }
+}
+
+#[async_trait]
+impl TableProvider for HostTable {
+    fn schema(&self) -> SchemaRef {
+        Arc::clone(&self.schema)
+    }
+
+    fn table_type(&self) -> TableType {
+        TableType::Base
+    }
+
+    fn supports_filters_pushdown(&self, filters: &[&Expr]) -> Result<Vec<TableProviderFilterPushDown>> {
+        let offered = self.translate(filters.iter().copied());
+        let answers = if offered.iter().any(Option::is_some) {
+            self.object.call_blocking("supports", Message::from_json(&offered))?.json()?
+        } else {
+            vec![Support::Unsupported; filters.len()]
+        };
+        let convert = |answer| match answer {
+            Support::Unsupported => TableProviderFilterPushDown::Unsupported,
+            Support::Inexact => TableProviderFilterPushDown::Inexact,
+            Support::Exact => TableProviderFilterPushDown::Exact,
+        };
+        Ok(answers.into_iter().map(convert).collect())
+    }
+
+    async fn scan(
+        &self,
+        state: &dyn Session,
+        projection: Option<&Vec<usize>>,
+        filters: &[Expr],
+        limit: Option<usize>,
+    ) -> Result<Arc<dyn ExecutionPlan>> {
+        #[derive(Default, Deserialize)]
+        struct Planned {
+            answers: Vec<Support>,
+            shown: Vec<String>,
+            rows: Option<RowCount>,
+        }
+        // The planning of a scan is one object, so that each execution reads with the same filters.
+        let (planned, source) = if filters.is_empty() && !self.declared.counts {
+            (Planned::default(), self.object.clone())
+        } else {
+            let request = Message::from_json(&json!({ "filters": self.translate(filters) }));
+            let reply = self.object.call("plan", request).await?;
+            (reply.json::<Planned>()?, reply.object(0)?)
+        };
+        let all_columns = || (0..self.schema.fields().len()).collect::<Vec<_>>();
+        let columns = projection.cloned().unwrap_or_else(all_columns);
+        let scan = |columns, limit| {
+            let plan = ScanPlan { source, columns, filters: planned.shown, rows: planned.rows, limit };
+            ScanExec::try_new(self.clone(), plan).map(Arc::new)
+        };
+
+        // The optimiser may rewrite a filter after the provider took it. One that the provider no
+        // longer takes is applied here, as nothing above may be left to apply it.
+        let refused = (filters.iter().zip(&planned.answers))
+            .filter(|(_, answer)| **answer == Support::Unsupported)
+            .map(|(filter, _)| unnormalize_col(filter.clone()));
+        let Some(refused) = conjunction(refused) else {
+            let exact = planned.answers.iter().all(|answer| *answer == Support::Exact);
+            return Ok(scan(columns, limit.filter(|_| exact))?);
+        };
+        let predicate = state.create_physical_expr(refused, &DFSchema::try_from(self.schema())?)?;
+        let filter = FilterExecBuilder::new(predicate, scan(all_columns(), None)?);
+        Ok(Arc::new(filter.apply_projection(Some(columns))?.build()?))
+    }
+
+    async fn insert_into(
+        &self,
+        _: &dyn Session,
+        input: Arc<dyn ExecutionPlan>,
+        op: InsertOp,
+    ) -> Result<Arc<dyn ExecutionPlan>> {
+        match op {
+            InsertOp::Append if self.declared.inserts => {
+                Ok(Arc::new(DataSinkExec::new(input, Arc::new(HostSink(self.clone())), None)))
+            }
+            InsertOp::Append => self.unsupported("INSERT"),
+            InsertOp::Overwrite => self.unsupported("INSERT OVERWRITE"),
+            InsertOp::Replace => self.unsupported("REPLACE INTO"),
+        }
+    }
+
+    async fn delete_from(&self, _: &dyn Session, _: Vec<Expr>) -> Result<Arc<dyn ExecutionPlan>> {
+        self.unsupported("DELETE")
+    }
+
+    async fn update(&self, _: &dyn Session, _: Vec<(String, Expr)>, _: Vec<Expr>) -> Result<Arc<dyn ExecutionPlan>> {
+        self.unsupported("UPDATE")
+    }
+
+    async fn truncate(&self, _: &dyn Session) -> Result<Arc<dyn ExecutionPlan>> {
+        self.unsupported("TRUNCATE")
+    }
+}

@@ -1,0 +1,112 @@
+//! Session options: at creation, by key, and read back.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use datafusion::common::{config_datafusion_err, config_err};
+use datafusion::config::ConfigOptions;
+use datafusion::error::Result;
+use datafusion::execution::disk_manager::{DiskManagerBuilder, DiskManagerMode};
+use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
+use datafusion::logical_expr::{LogicalPlan, SetVariable, Statement};
+use datafusion::prelude::{SessionConfig, SessionContext};
+use serde::Deserialize;
+
+use super::memory::{pool, restore_pool};
+
+const RUNTIME_PREFIX: &str = "datafusion.runtime.";
+/// Merging more spill files at once than this can itself exceed a small memory limit.
+const SPILL_MERGE_FAN_IN: usize = 4;
+
+/// The engine allocates by these numbers, and a failed allocation would end the process.
+const BOUNDS: [(&str, u64, u64); 2] = [
+    ("datafusion.execution.batch_size", 1, 1 << 24),
+    ("datafusion.execution.target_partitions", 0, 1024),
+];
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Options {
+    settings: BTreeMap<String, String>,
+    memory_limit: Option<usize>,
+    spill: bool,
+    spill_folder: Option<PathBuf>,
+    pub read_only: bool,
+    pub function_packs: Vec<String>,
+}
+
+impl Options {
+    pub fn config(&self) -> Result<SessionConfig> {
+        let mut config = SessionConfig::new().with_information_schema(true);
+        if let Some(limit) = self.memory_limit {
+            // Each sort sets this much aside before it starts, which must leave room for its rows.
+            let share = limit / (8 * config.target_partitions());
+            let reserve = &mut config.options_mut().execution.sort_spill_reservation_bytes;
+            *reserve = share.min(*reserve);
+        }
+        for (key, value) in self.settings.iter().filter(|(key, _)| !key.starts_with(RUNTIME_PREFIX)) {
+            set_config(config.options_mut(), key, value)?;
+        }
+        Ok(config)
+    }
+
+    pub fn runtime(&self) -> Result<Arc<RuntimeEnv>> {
+        let mode = match &self.spill_folder {
+            _ if !self.spill => DiskManagerMode::Disabled,
+            Some(folder) => DiskManagerMode::Directories(vec![folder.clone()]),
+            None => DiskManagerMode::OsTmpDirectory,
+        };
+        let disk = DiskManagerBuilder::default().with_mode(mode).with_max_spill_merge_fan_in(SPILL_MERGE_FAN_IN);
+        RuntimeEnvBuilder::new()
+            .with_memory_pool(pool(self.memory_limit))
+            .with_disk_manager_builder(disk)
+            .build_arc()
+            .map_err(|error| match &self.spill_folder {
+                Some(folder) => config_datafusion_err!("The spill folder '{}' cannot be used: {error}", folder.display()),
+                None => error,
+            })
+    }
+
+    /// The settings that only a live context can take.
+    pub fn runtime_settings(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.settings.iter().filter(|(key, _)| key.starts_with(RUNTIME_PREFIX))
+    }
+}
+
+fn refused(key: &str, value: &str, why: &str) -> datafusion::error::DataFusionError {
+    config_datafusion_err!("The option '{key}' cannot be set to '{value}': {why}")
+}
+
+fn set_config(options: &mut ConfigOptions, key: &str, value: &str) -> Result<()> {
+    if let Some((_, least, most)) = BOUNDS.iter().find(|(bounded, ..)| *bounded == key)
+        && !value.parse().is_ok_and(|number: u64| (*least..=*most).contains(&number))
+    {
+        return Err(refused(key, value, &format!("it is a whole number from {least} to {most}")));
+    }
+    // DataFusion ignores what follows the name of a plain option, so `batch_size.x` would pass the bounds.
+    if BOUNDS.iter().any(|(bounded, ..)| key.strip_prefix(bounded).is_some_and(|rest| rest.starts_with('.'))) {
+        return Err(refused(key, value, "there is no such option"));
+    }
+    options.set(key, value).map_err(|error| refused(key, value, &error.message()))
+}
+
+pub async fn set(ctx: &SessionContext, key: &str, value: &str) -> Result<()> {
+    if !key.starts_with(RUNTIME_PREFIX) {
+        set_config(&mut ConfigOptions::clone(ctx.copied_config().options()), key, value)?;
+    }
+    // The statement also refreshes the functions that depend on an option.
+    let statement = Statement::SetVariable(SetVariable { variable: key.to_owned(), value: value.to_owned() });
+    let outcome = ctx.execute_logical_plan(LogicalPlan::Statement(statement)).await;
+    outcome.map_err(|error| refused(key, value, &error.message()))?;
+    restore_pool(ctx)
+}
+
+pub fn get(ctx: &SessionContext, key: &str) -> Result<Option<String>> {
+    let entries = ctx.copied_config().options().entries();
+    match entries.into_iter().chain(ctx.runtime_env().config_entries()).find(|entry| entry.key == key) {
+        Some(entry) => Ok(entry.value),
+        None => config_err!("There is no option '{key}'"),
+    }
+}
+

@@ -1,0 +1,149 @@
+namespace DataFusion.FSharp
+
+open System
+
+/// One end of a range.
+type Bound<'T> =
+    /// The range is open at this end.
+    | Unbounded
+    /// The value is in the range.
+    | Inclusive of 'T
+    /// The value is just outside the range.
+    | Exclusive of 'T
+
+/// The order in which the engine compares values.
+module internal ValueOrder =
+    /// UTF-8 sorts by code point, where UTF-16 puts surrogates before U+E000.
+    let private text (left: string) (right: string) : int =
+        let rank (unit: char) = if Char.IsSurrogate unit then int unit + 0x10000 else int unit
+        let common = left.AsSpan().CommonPrefixLength(right.AsSpan())
+
+        if common < min left.Length right.Length then
+            compare (rank left[common]) (rank right[common])
+        else
+            compare left.Length right.Length
+
+    /// NaN is above every number.
+    let private real (left: float) (right: float) : int =
+        if Double.IsNaN left || Double.IsNaN right then
+            compare (Double.IsNaN left) (Double.IsNaN right)
+        else
+            compare left right
+
+    let compare (left: obj) (right: obj) : int =
+        match left, right with
+        | (:? string as first), (:? string as second) -> text first second
+        | (:? float as first), (:? float as second) -> real first second
+        | (:? float32 as first), (:? float32 as second) -> real (float first) (float second)
+        | (:? (byte[]) as first), (:? (byte[]) as second) -> ReadOnlySpan(first).SequenceCompareTo(ReadOnlySpan second)
+        | _ -> (left :?> IComparable).CompareTo right
+
+    /// Whether a value is on the inner side of a bound: `side` is 1 for a lower bound and -1 for an upper one.
+    let inside (side: int) (bound: Bound<'T>) (value: 'T) : bool =
+        match bound with
+        | Unbounded -> true
+        | Inclusive limit -> side * compare value limit >= 0
+        | Exclusive limit -> side * compare value limit > 0
+
+/// The values of one column that a scan's filters allow. Unless it is unbounded and has no keys, it excludes nulls.
+[<Sealed>]
+type ColumnBounds<'T> internal (lower: Bound<'T>, upper: Bound<'T>, keys: 'T list option) =
+    let inRange (value: 'T) = ValueOrder.inside 1 lower value && ValueOrder.inside -1 upper value
+    let order = Collections.Generic.Comparer<'T>.Create(fun left right -> ValueOrder.compare left right)
+
+    let allowed =
+        keys |> Option.map (fun all -> Collections.Generic.SortedSet<'T>(List.filter inRange all, order))
+
+    /// The lower end of the range.
+    member _.Lower: Bound<'T> = lower
+
+    /// The upper end of the range.
+    member _.Upper: Bound<'T> = upper
+
+    /// The only values that can pass, if the filters list them: distinct, ascending and within the range.
+    member val Keys: 'T list option = Option.map List.ofSeq allowed
+
+    /// Whether a value that is not null is within the range and among the keys.
+    member _.Contains(value: 'T) : bool =
+        match allowed with
+        | Some set -> set.Contains value
+        | None -> inRange value
+
+/// Reading filters.
+[<RequireQualifiedAccess>]
+module Filter =
+    let private everything () : ColumnBounds<obj> = ColumnBounds(Unbounded, Unbounded, None)
+
+    let private tighter (side: int) (left: Bound<obj>) (right: Bound<obj>) : Bound<obj> =
+        match left with
+        | Inclusive value
+        | Exclusive value when ValueOrder.inside side right value -> left
+        | _ -> right
+
+    let private looser (side: int) (left: Bound<obj>) (right: Bound<obj>) : Bound<obj> =
+        if obj.ReferenceEquals(tighter side left right, left) then right else left
+
+    let private ofKeys (keys: obj list) : ColumnBounds<obj> =
+        match List.sortWith ValueOrder.compare keys with
+        | [] -> ColumnBounds(Unbounded, Unbounded, Some [])
+        | sorted -> ColumnBounds(Inclusive sorted.Head, Inclusive(List.last sorted), Some sorted)
+
+    let private both (left: ColumnBounds<obj>) (right: ColumnBounds<obj>) : ColumnBounds<obj> =
+        match left.Keys, right.Keys with
+        | Some keys, _ -> ofKeys (List.filter right.Contains keys)
+        | _, Some keys -> ofKeys (List.filter left.Contains keys)
+        | None, None -> ColumnBounds(tighter 1 left.Lower right.Lower, tighter -1 left.Upper right.Upper, None)
+
+    /// What a filter says about a column, if anything, and whether that is all it says.
+    let rec private narrow (column: string) (filter: Filter) : (ColumnBounds<obj> * bool) option =
+        let range lower upper = Some(ColumnBounds(lower, upper, None), true)
+
+        match filter with
+        | Compare(Column name, comparison, Literal value) when name = column ->
+            match comparison with
+            | Eq -> Some(ofKeys [ value ], true)
+            | Lt -> range Unbounded (Exclusive value)
+            | LtEq -> range Unbounded (Inclusive value)
+            | Gt -> range (Exclusive value) Unbounded
+            | GtEq -> range (Inclusive value) Unbounded
+            | NotEq -> None
+        | Between(Column name, Literal low, Literal high) when name = column -> range (Inclusive low) (Inclusive high)
+        | In(Column name, values) when name = column -> Some(ofKeys values, true)
+        | And(left, right) ->
+            match narrow column left, narrow column right with
+            | Some(first, whole), Some(second, alsoWhole) -> Some(both first second, whole && alsoWhole)
+            | Some(only, _), None
+            | None, Some(only, _) -> Some(only, false)
+            | None, None -> None
+        | Or(left, right) ->
+            (narrow column left, narrow column right)
+            ||> Option.map2 (fun (first, whole) (second, alsoWhole) ->
+                match first.Keys, second.Keys with
+                | Some these, Some those -> ofKeys (these @ those), whole && alsoWhole
+                | _ -> ColumnBounds(looser 1 first.Lower second.Lower, looser -1 first.Upper second.Upper, None), false)
+        | _ -> None
+
+    /// The range and the keys that all the filters together allow for a column.
+    /// <exception cref="T:System.ArgumentException">The column's literals are not of type 'T.</exception>
+    let bounds<'T> (column: string) (filters: seq<Filter>) : ColumnBounds<'T> =
+        Guard.notNull (nameof column) column
+
+        let typed (value: obj) =
+            match value with
+            | :? 'T as wanted -> wanted
+            | _ -> invalidArg (nameof column) $"Column '{column}' has values of type {value.GetType().Name}, not {typeof<'T>.Name}."
+
+        let convert (bound: Bound<obj>) =
+            match bound with
+            | Unbounded -> Unbounded
+            | Inclusive value -> Inclusive(typed value)
+            | Exclusive value -> Exclusive(typed value)
+
+        let all = filters |> Seq.choose (narrow column) |> Seq.map fst |> Seq.fold both (everything ())
+        ColumnBounds(convert all.Lower, convert all.Upper, Option.map (List.map typed) all.Keys)
+
+    /// The answer to a filter for a scan that returns just the rows within the `bounds` of these columns.
+    let byBounds (columns: seq<string>) (filter: Filter) : Pushdown =
+        match columns |> Seq.choose (fun column -> narrow column filter) |> Seq.map snd |> List.ofSeq with
+        | [] -> Unsupported
+        | wholes -> if List.contains true wholes then Exact else Inexact

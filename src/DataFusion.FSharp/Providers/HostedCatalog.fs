@@ -1,0 +1,63 @@
+namespace DataFusion.FSharp
+
+open System.Threading
+open System.Threading.Tasks
+open DataFusion
+
+/// Schema providers and table functions as the engine calls them.
+module internal HostedCatalog =
+    /// One look-up, which the engine closes if its query is cancelled.
+    let private lookUp (what: string) (work: CancellationToken -> Task<Message>) : Message =
+        let cancellation = new CancellationTokenSource()
+
+        HostObject.create (fun op _ ->
+            task {
+                try
+                    if op = "close" then
+                        cancellation.Cancel()
+                        return Message.empty
+                    else
+                        return! work cancellation.Token
+                with error ->
+                    return raise (Failure.ofUserCode what error)
+            })
+        |> Message.ofObject
+
+    let schema (name: string) (source: SchemaProvider) : obj =
+        let names (token: CancellationToken) =
+            task {
+                let! all = source.Names token
+                all |> List.iter (Guard.notNull "name")
+                return Message.ofJson (Json.array (List.map Json.text all))
+            }
+
+        let table (wanted: string) (token: CancellationToken) =
+            task {
+                match! source.Resolve wanted token with
+                | Some provider -> return HostedTable.describe $"{name}.{wanted}" provider
+                | None -> return Message.empty
+            }
+
+        HostObject.create (fun op request ->
+            match op with
+            | "names" -> lookUp $"Listing the tables of schema '{name}'" names
+            | "table" ->
+                let wanted = Json.asText request.Json
+                lookUp $"Finding the table '{wanted}' in schema '{name}'" (table wanted)
+            | _ -> HostObject.unknown op
+            |> Task.FromResult)
+
+    let tableFunction (name: string) (call: obj list -> TableProvider) : obj =
+        let argument (request: Message) (index: int) (json: System.Text.Json.Nodes.JsonNode) : obj =
+            if isNull json then
+                null
+            else
+                Literals.read request.Schema.FieldsList[index].DataType json
+                |> Option.defaultWith (fun () ->
+                    raise (PlanException $"No .NET type holds argument {index + 1} of the table function '{name}' exactly."))
+
+        HostObject.create (fun _ request ->
+            let arguments = Json.items request.Json |> List.mapi (argument request)
+
+            Failure.blame (fun () -> $"The table function '{name}'") (fun () -> HostedTable.describe name (call arguments))
+            |> Task.FromResult)

@@ -1,0 +1,169 @@
+namespace DataFusion.FSharp
+
+open System.Collections.Generic
+open System.Diagnostics
+open System.Threading
+open System.Threading.Tasks
+open Apache.Arrow
+open DataFusion
+
+/// One call of a provider's scan, which the engine reads batch by batch. Reads come one at a time; a close may come
+/// at any moment, from another thread. `columns` picks what the query needs from a provider that does not project.
+[<Sealed>]
+type internal HostedScan
+    (table: string, provider: TableProvider, request: CancellationToken -> ScanRequest, columns: (Schema * int[]) option, scope: QueryScope) =
+    let what = $"The scan of table '{table}'"
+    let gate = obj ()
+    let cancellation = new CancellationTokenSource()
+    let mutable context = scope.Context
+    let mutable span: Activity = null
+    let mutable expected: Schema = null
+    let mutable reader: IAsyncEnumerator<RecordBatch> = null
+    let mutable rows = 0L
+    let mutable started = false
+    /// From the start of a read until the engine has its own reference to the batch.
+    let mutable busy = false
+    let mutable closing = false
+    let mutable disposed = false
+
+    let start () =
+        let asked = request cancellation.Token
+        let tags = [ "datafusion.table", box table; "datafusion.partition", box asked.Partition ]
+        let opened, inside = Telemetry.startSpan "datafusion.scan" tags
+        span <- opened
+        context <- inside
+        expected <- asked.Schema
+
+        Telemetry.within context (fun () ->
+            match Failure.blame (fun () -> what) (fun () -> provider.Scan asked) with
+            | null -> raise (ExecutionException $"{what} returned null instead of a sequence of batches.")
+            | batches -> reader <- Failure.blame (fun () -> what) (fun () -> batches.GetAsyncEnumerator cancellation.Token))
+
+        if isNull reader then
+            raise (ExecutionException $"{what} returned a sequence whose reader is null.")
+
+    let accept (batch: RecordBatch) : RecordBatch =
+        match BatchCheck.problem expected batch with
+        | Some problem -> raise (ExecutionException $"Table '{table}' gave a batch that does not match its schema: {problem}.")
+        | None -> rows <- rows + int64 batch.Length
+
+        match columns with
+        | Some(schema, indices) -> new RecordBatch(schema, indices |> Array.map (fun index -> batch.Column index), batch.Length)
+        | None -> new RecordBatch(expected, batch.Arrays, batch.Length)
+
+    /// The next batch, or null at the end.
+    let next () : Task<RecordBatch> =
+        task {
+            if isNull reader then
+                start ()
+
+            let mutable batch = ValueNone
+
+            try
+                let! more = Telemetry.within context reader.MoveNextAsync
+
+                if more then
+                    batch <- ValueSome reader.Current
+            with error ->
+                raise (Failure.ofUserCode what error)
+
+            return batch |> ValueOption.map accept |> ValueOption.toObj
+        }
+
+    /// Disposes the reader unless that has been done, and returns what that threw. The query hears of it too, since
+    /// it may have stopped reading.
+    member private this.Dispose(failure: exn option) : Task<exn option> =
+        task {
+            let first =
+                lock gate (fun () ->
+                    let before = disposed
+                    disposed <- true
+                    not before)
+
+            let mutable thrown = None
+
+            if first then
+                try
+                    if not (isNull reader) then
+                        do! Telemetry.within context reader.DisposeAsync
+                with
+                | :? System.OperationCanceledException when cancellation.IsCancellationRequested -> ()
+                | error -> thrown <- Some(Failure.ofUserCode what error)
+
+                if failure.IsNone then
+                    thrown |> Option.iter scope.Report
+
+                try
+                    Telemetry.rowsScanned.Add(rows, Telemetry.tag "table" table)
+                    Telemetry.endSpan span rows (failure |> Option.orElse thrown)
+                finally
+                    scope.Leave this
+
+            return thrown
+        }
+
+    /// Ends a read. A close that came meanwhile has left the disposal to it.
+    member private this.Rest() : unit =
+        let closed =
+            lock gate (fun () ->
+                busy <- false
+                closing)
+
+        if closed then
+            this.Dispose None |> ignore
+
+    member private this.Read() : Task<Message> =
+        let mayRead =
+            lock gate (fun () ->
+                started <- started || not closing && scope.Enter this
+                busy <- started && not closing && not disposed
+                busy)
+
+        task {
+            let mutable batch = null
+            let mutable failure = None
+
+            try
+                if mayRead then
+                    let! read = next ()
+                    batch <- read
+            with error ->
+                failure <- if cancellation.IsCancellationRequested then None else Some error
+
+            if not (isNull batch) then
+                return { Message.empty with Batches = [| batch |]; AfterSend = this.Rest }
+            else
+                lock gate (fun () -> busy <- false)
+                let! thrown = this.Dispose failure
+                failure |> Option.orElse thrown |> Option.iter raise
+                return Message.empty
+        }
+
+    member private this.Close() : Task<Message> =
+        task {
+            try
+                cancellation.Cancel()
+            with :? System.AggregateException as error ->
+                scope.Report(Failure.ofUserCode what error.InnerException)
+
+            let idle =
+                lock gate (fun () ->
+                    closing <- true
+                    not busy)
+
+            if idle then
+                let! _ = this.Dispose None
+                ()
+
+            return Message.empty
+        }
+
+    interface IScopedWork with
+        member _.IsBusy = busy
+
+    interface IHostObject with
+        member this.Invoke(op, _) =
+            match op with
+            | "read" -> Telemetry.within scope.Context this.Read
+            | "close" -> this.Close()
+            | _ -> HostObject.unknown op

@@ -1,0 +1,147 @@
+namespace DataFusion.FSharp
+
+open System
+open System.Collections.Generic
+open System.Threading
+open System.Threading.Tasks
+open Apache.Arrow
+open Apache.Arrow.Ipc
+
+/// Making and reading asynchronous sequences, for which F# has no syntax.
+[<RequireQualifiedAccess>]
+module Scan =
+    let private asyncSeq (start: CancellationToken -> IAsyncEnumerator<'T>) : IAsyncEnumerable<'T> =
+        { new IAsyncEnumerable<'T> with
+            member _.GetAsyncEnumerator token = start token }
+
+    /// A sequence whose reader calls `next` until that returns ValueNone.
+    let internal reader (next: unit -> Task<'T voption>) (dispose: unit -> unit) : IAsyncEnumerator<'T> =
+        let current = ref Unchecked.defaultof<'T>
+
+        let advance () =
+            backgroundTask {
+                let! item = next ()
+                item |> ValueOption.iter (fun value -> current.Value <- value)
+                return item.IsSome
+            }
+
+        { new IAsyncEnumerator<'T> with
+            member _.Current = current.Value
+            member _.MoveNextAsync() = ValueTask<bool>(advance ())
+
+            member _.DisposeAsync() =
+                dispose ()
+                ValueTask() }
+
+    /// An ordinary sequence, which may block. It is enumerated anew for each reader.
+    let ofSeq (items: seq<'T>) : IAsyncEnumerable<'T> =
+        Guard.notNull (nameof items) items
+
+        asyncSeq (fun token ->
+            let source = items.GetEnumerator()
+            Guard.notNull "enumerator" source
+
+            { new IAsyncEnumerator<'T> with
+                member _.Current = source.Current
+
+                member _.MoveNextAsync() =
+                    token.ThrowIfCancellationRequested()
+                    ValueTask<bool>(source.MoveNext())
+
+                member _.DisposeAsync() =
+                    source.Dispose()
+                    ValueTask() })
+
+    /// An Arrow stream, such as an IPC reader. Disposing the sequence's reader disposes the stream.
+    let ofStream (stream: IArrowArrayStream) : IAsyncEnumerable<RecordBatch> =
+        Guard.notNull (nameof stream) stream
+        let readers = ref 0
+
+        asyncSeq (fun token ->
+            if Interlocked.Increment &readers.contents > 1 then
+                invalidOp "An Arrow stream can be read only once. Open a new one in each call of the scan."
+
+            let next () =
+                backgroundTask {
+                    let! batch = stream.ReadNextRecordBatchAsync token
+                    return ValueOption.ofObj batch
+                }
+
+            reader next stream.Dispose)
+
+    /// Pages fetched one after another. `fetch` gets a cursor, `first` at the start, and returns a page with the
+    /// cursor of the next one, or with None after the last.
+    let paged (first: 'Cursor) (fetch: 'Cursor -> Task<'T * 'Cursor option>) : IAsyncEnumerable<'T> =
+        Guard.notNull (nameof fetch) fetch
+
+        asyncSeq (fun token ->
+            let cursor = ref (Some first)
+
+            let next () =
+                backgroundTask {
+                    token.ThrowIfCancellationRequested()
+
+                    match cursor.Value with
+                    | None -> return ValueNone
+                    | Some position ->
+                        let! page, following = fetch position
+                        cursor.Value <- following
+                        return ValueSome page
+                }
+
+            reader next ignore)
+
+    /// Runs an asynchronous action for each item, such as each batch of an insert.
+    let iterAsync (action: 'T -> Task<unit>) (items: IAsyncEnumerable<'T>) : Task<unit> =
+        Guard.notNull (nameof items) items
+
+        backgroundTask {
+            use source = items.GetAsyncEnumerator()
+            let mutable more = true
+
+            while more do
+                let! moved = source.MoveNextAsync()
+                more <- moved
+
+                if moved then
+                    do! action source.Current
+        }
+
+    /// All the items.
+    let toListAsync (items: IAsyncEnumerable<'T>) : Task<'T list> =
+        backgroundTask {
+            let all = ResizeArray()
+            do! items |> iterAsync (fun item -> Task.FromResult(all.Add item))
+            return List.ofSeq all
+        }
+
+/// The three things that a scan may return, each as the asynchronous sequence that a provider holds.
+[<Sealed; AbstractClass; ComponentModel.EditorBrowsable(ComponentModel.EditorBrowsableState.Never)>]
+type ScanResult =
+    /// An asynchronous sequence.
+    static member From(batches: IAsyncEnumerable<RecordBatch>) : IAsyncEnumerable<RecordBatch> = batches
+
+    /// A sequence.
+    static member From(batches: seq<RecordBatch>) : IAsyncEnumerable<RecordBatch> =
+        if isNull batches then null else Scan.ofSeq batches
+
+    /// An Arrow stream.
+    static member From(stream: IArrowArrayStream) : IAsyncEnumerable<RecordBatch> =
+        if isNull stream then null else Scan.ofStream stream
+
+/// Picks the conversion of a scan's result at compile time.
+[<ComponentModel.EditorBrowsable(ComponentModel.EditorBrowsableState.Never)>]
+module ScanConversion =
+    /// The overload of `From` that takes the result.
+    let inline convert< ^Forms, ^Batches
+        when (^Forms or ^Batches): (static member From: ^Batches -> IAsyncEnumerable<RecordBatch>)>
+        (batches: ^Batches)
+        : IAsyncEnumerable<RecordBatch> =
+        ((^Forms or ^Batches): (static member From: ^Batches -> IAsyncEnumerable<RecordBatch>) batches)
+
+    /// A scan that returns any of the three forms, as a provider holds it.
+    let inline ofScan (scan: ScanRequest -> ^Batches) : ScanRequest -> IAsyncEnumerable<RecordBatch> =
+        if obj.ReferenceEquals(scan, null) then
+            nullArg (nameof scan)
+
+        fun request -> convert<ScanResult, ^Batches> (scan request)
