@@ -10,7 +10,7 @@ mod message;
 pub mod runtime;
 
 pub use arrow_data::Checks;
-pub use error::raise;
+pub use error::{catching, catching_async, raise};
 pub use host::HostObject;
 pub use message::Message;
 
