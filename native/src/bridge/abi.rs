@@ -42,13 +42,7 @@ pub struct DfHost {
     /// Ends a call, exactly once, on any thread. It must not block.
     pub complete: unsafe extern "C" fn(caller: u64, status: u32, message: *const DfMessage),
     /// Asks an object to do something. The host answers with `df_reply_send`, before it returns or later.
-    pub invoke: unsafe extern "C" fn(
-        object: u64,
-        op: *const u8,
-        op_len: usize,
-        message: *const DfMessage,
-        reply: u64,
-    ),
+    pub invoke: unsafe extern "C" fn(object: u64, op: *const u8, op_len: usize, message: *const DfMessage, reply: u64),
     /// Gives an object back, exactly once, on any thread. It must not block.
     pub release: unsafe extern "C" fn(object: u64),
 }
@@ -75,8 +69,7 @@ pub unsafe extern "C" fn df_call_start(
 ) -> u64 {
     guard(|| {
         // SAFETY: the caller vouches for the three pointers.
-        let (host, op, request) =
-            unsafe { (&*host, borrow(op, op_len), Message::receive(&*host, &*message)) };
+        let (host, op, request) = unsafe { (&*host, borrow(op, op_len), Message::receive(&*host, &*message)) };
         calls::start(host, caller, String::from_utf8_lossy(op).into_owned(), request)
     })
 }
@@ -93,12 +86,7 @@ pub extern "C" fn df_call_cancel(call: u64) {
 /// `reply` came from `host.invoke` and is used exactly once. `host` is valid for ever; `message`
 /// until this returns. Any thread may call it.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn df_reply_send(
-    host: *const DfHost,
-    reply: u64,
-    status: u32,
-    message: *const DfMessage,
-) {
+pub unsafe extern "C" fn df_reply_send(host: *const DfHost, reply: u64, status: u32, message: *const DfMessage) {
     // SAFETY: the caller vouches for the reply and both pointers.
     guard(|| unsafe { host::answer(reply, status, || Message::receive(&*host, &*message)) });
 }

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::{
-    Array, ArrayData, ArrayRef, RecordBatch, RecordBatchOptions, StructArray, UnionArray, make_array,
-};
+use arrow::array::{Array, ArrayData, ArrayRef, RecordBatch, RecordBatchOptions, StructArray, UnionArray, make_array};
 use arrow::datatypes::{DataType, Field, Schema, SchemaRef};
 use arrow::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use datafusion::common::{exec_datafusion_err, plan_datafusion_err, plan_err};
@@ -65,9 +63,8 @@ pub fn import_batch(array: FFI_ArrowArray, schema: &SchemaRef, checks: Checks) -
     let data = unsafe { from_ffi_and_data_type(array, row_type) }?;
     let columns = (data.child_data().iter().zip(schema.fields()))
         .map(|(column, field)| {
-            catching(|| import_column(column, checks)).map_err(|e| {
-                exec_datafusion_err!("column '{}' holds invalid data: {}", field.name(), e.message())
-            })
+            catching(|| import_column(column, checks))
+                .map_err(|e| exec_datafusion_err!("column '{}' holds invalid data: {}", field.name(), e.message()))
         })
         .collect::<Result<_>>()?;
     let options = RecordBatchOptions::new().with_row_count(Some(data.len()));

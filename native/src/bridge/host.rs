@@ -40,11 +40,7 @@ impl HostObject {
     }
 
     /// Calls the object on a host thread. Dropping the future abandons the answer, not the call.
-    pub fn call(
-        &self,
-        op: &'static str,
-        request: Message,
-    ) -> impl Future<Output = Result<Message>> + Send + use<> {
+    pub fn call(&self, op: &'static str, request: Message) -> impl Future<Output = Result<Message>> + Send + use<> {
         let (reply, answer) = oneshot::channel();
         let object = self.clone();
         runtime::spawn_on_host(async move {

@@ -11,10 +11,10 @@ use datafusion::error::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::HostObject;
 use super::abi::{DfHost, DfMessage};
 use super::arrow_data::{self, Checks};
 use super::handles::{self, Shared};
-use super::HostObject;
 
 /// A request or a reply. Each operation says which parts it uses.
 #[derive(Default)]
@@ -97,9 +97,7 @@ impl Message {
         unsafe {
             let objects = borrow(raw.objects, raw.objects_len);
             let objects = objects.iter().map(|&id| HostObject::own(host, id)).collect();
-            let batches = (0..raw.batches_len)
-                .map(|index| FFI_ArrowArray::from_raw(raw.batches.add(index)))
-                .collect();
+            let batches = (0..raw.batches_len).map(|index| FFI_ArrowArray::from_raw(raw.batches.add(index))).collect();
             let schema = (!raw.schema.is_null()).then(|| FFI_ArrowSchema::from_raw(raw.schema));
             Ok(Self {
                 json: borrow(raw.json, raw.json_len).to_vec(),

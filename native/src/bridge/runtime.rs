@@ -50,11 +50,7 @@ pub fn wait_for<T>(future: impl Future<Output = T>) -> T {
 /// Runs a future that may block whenever it is polled. Each poll borrows a host thread, and a
 /// pending future holds none.
 pub fn spawn_on_host(future: impl Future<Output = ()> + Send + 'static) {
-    Arc::new(HostTask {
-        future: Mutex::new(Some(future.boxed())),
-        wakes: AtomicUsize::new(0),
-    })
-    .wake();
+    Arc::new(HostTask { future: Mutex::new(Some(future.boxed())), wakes: AtomicUsize::new(0) }).wake();
 }
 
 struct HostTask {

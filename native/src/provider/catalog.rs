@@ -71,7 +71,11 @@ impl TableFunctionImpl for HostTableFunction {
                 return plan_err!("Argument {position} of the table function '{name}' is not a constant: {argument}");
             };
             let data_type = value.data_type();
-            let unsupported = || plan_datafusion_err!("Argument {position} of the table function '{name}' has the unsupported type {data_type}");
+            let unsupported = || {
+                plan_datafusion_err!(
+                    "Argument {position} of the table function '{name}' has the unsupported type {data_type}"
+                )
+            };
             values.push(if value.is_null() { None } else { Some(literals::to_json(&value).ok_or_else(unsupported)?) });
             fields.push(Field::new(position.to_string(), data_type, true));
         }

@@ -62,7 +62,8 @@ impl Translator<'_> {
             }
             Expr::IsTrue(inner) | Expr::IsFalse(inner) | Expr::IsNotTrue(inner) | Expr::IsNotFalse(inner) => {
                 let column = self.flag(inner)?;
-                let value = Filter::Column { column }.negated_if(matches!(expr, Expr::IsFalse(_) | Expr::IsNotFalse(_)));
+                let value =
+                    Filter::Column { column }.negated_if(matches!(expr, Expr::IsFalse(_) | Expr::IsNotFalse(_)));
                 let known = Filter::IsNull { column }.negated_if(true);
                 let negated = matches!(expr, Expr::IsNotTrue(_) | Expr::IsNotFalse(_));
                 Some(Filter::And { parts: vec![known, value] }.negated_if(negated))

@@ -51,7 +51,8 @@ impl DataSink for HostSink {
             let options = RecordBatchOptions::new().with_row_count(Some(rows));
             Ok(RecordBatch::try_new_with_options(Arc::clone(&schema), columns, &options)?)
         });
-        let input = Input(Cursor::new(Box::pin(RecordBatchStreamAdapter::new(Arc::clone(&self.0.schema), as_declared))));
+        let input =
+            Input(Cursor::new(Box::pin(RecordBatchStreamAdapter::new(Arc::clone(&self.0.schema), as_declared))));
 
         let request = scope_of(context).into_iter().fold(Message::default(), Message::with_object);
         let insert = self.0.object.call_here("open_insert", request).await?.object(0)?;

@@ -19,11 +19,11 @@ use crate::session::{Session, check_name};
 pub use table::HostTable;
 
 /// A scan, an insert or a look-up in progress. Dropping the lease has .NET cancel it and dispose what it opened.
-struct Lease(Option<HostObject>);
+pub struct Lease(pub Option<HostObject>);
 
 impl Lease {
     /// For work that has ended by itself.
-    fn end(&mut self) {
+    pub fn end(&mut self) {
         self.0 = None;
     }
 }

@@ -44,12 +44,13 @@ pub fn stream(exec: &ScanExec, partition: usize, context: &TaskContext) -> Senda
 
     // Nothing here runs before the first poll, and by then a join has its keys.
     let batches = async_stream::try_stream! {
+        let hints = join_keys::current(&dynamic_filters, &table_schema)?;
         let mut request = Message::from_json(&json!({
             "columns": plan.columns,
             "limit": plan.limit.map(|limit| limit.min(i64::MAX as usize)),
             "partition": partition,
             "batchSize": batch_size,
-            "hints": join_keys::current(&dynamic_filters, &table_schema)?,
+            "hints": hints,
         }));
         if let Some(scope) = scope {
             request = request.with_object(scope);

@@ -46,7 +46,8 @@ pub fn restore_pool(ctx: &SessionContext) -> Result<()> {
     let mut state = state.write();
     let runtime = state.runtime_env();
     if PeakRecordingPool::from_pool(runtime.memory_pool.as_ref()).is_none() {
-        let runtime = RuntimeEnvBuilder::from_runtime_env(runtime).with_memory_pool(pool(limit_of(runtime))).build_arc()?;
+        let runtime =
+            RuntimeEnvBuilder::from_runtime_env(runtime).with_memory_pool(pool(limit_of(runtime))).build_arc()?;
         *state = SessionStateBuilder::from(state.clone()).with_runtime_env(runtime).build();
     }
     Ok(())

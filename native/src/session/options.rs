@@ -20,10 +20,8 @@ const RUNTIME_PREFIX: &str = "datafusion.runtime.";
 const SPILL_MERGE_FAN_IN: usize = 4;
 
 /// The engine allocates by these numbers, and a failed allocation would end the process.
-const BOUNDS: [(&str, u64, u64); 2] = [
-    ("datafusion.execution.batch_size", 1, 1 << 24),
-    ("datafusion.execution.target_partitions", 0, 1024),
-];
+const BOUNDS: [(&str, u64, u64); 2] =
+    [("datafusion.execution.batch_size", 1, 1 << 24), ("datafusion.execution.target_partitions", 0, 1024)];
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -63,7 +61,9 @@ impl Options {
             .with_disk_manager_builder(disk)
             .build_arc()
             .map_err(|error| match &self.spill_folder {
-                Some(folder) => config_datafusion_err!("The spill folder '{}' cannot be used: {error}", folder.display()),
+                Some(folder) => {
+                    config_datafusion_err!("The spill folder '{}' cannot be used: {error}", folder.display())
+                }
                 None => error,
             })
     }
@@ -109,4 +109,3 @@ pub fn get(ctx: &SessionContext, key: &str) -> Result<Option<String>> {
         None => config_err!("There is no option '{key}'"),
     }
 }
-

@@ -2,9 +2,9 @@ namespace DataFusion
 
 open System
 
-/// The base class of every error that the engine or the library reports.
+/// The base class of every error that the engine or the library reports. It is a DbException, for ADO.NET callers.
 type DataFusionException(message: string, innerException: exn) =
-    inherit Exception(message, innerException)
+    inherit Data.Common.DbException(message, innerException)
 
     /// An error with no exception behind it.
     new(message: string) = DataFusionException(message, null)

@@ -30,7 +30,7 @@ module internal Guard =
                 index <- index + 1
 
 /// How failures of user code are reported.
-module internal Failure =
+module internal Fault =
     /// `what` names the code, as in "The scan of table 't'".
     let ofUserCode (what: string) (error: exn) : exn =
         let message =

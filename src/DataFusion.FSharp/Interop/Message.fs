@@ -62,7 +62,7 @@ module internal Message =
             handle.Dispose()
 
 /// An object that the native library calls. A DataFusionException that it throws reaches the query's
-/// caller as it is; wrap what user code throws with `Failure.ofUserCode`.
+/// caller as it is; wrap what user code throws with `Fault.ofUserCode`.
 type internal IHostObject =
     abstract Invoke: op: string * request: Message -> Task<Message>
 

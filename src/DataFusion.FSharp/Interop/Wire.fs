@@ -52,9 +52,10 @@ module internal Wire =
         else
             // Nor can it export one, but a null type with a struct's format is the same thing.
             CArrowSchemaExporter.ExportType(Types.NullType.Default, target)
-            let format = &(NativePtr.toByRef target).format
-            Marshal.FreeHGlobal(NativePtr.toNativeInt format)
-            format <- NativePtr.ofNativeInt (Marshal.StringToHGlobalAnsi "+s")
+            let mutable exported = NativePtr.read target
+            Marshal.FreeHGlobal(NativePtr.toNativeInt exported.format)
+            exported.format <- NativePtr.ofNativeInt (Marshal.StringToHGlobalAnsi "+s")
+            NativePtr.write target exported
 
     /// Reads a message, taking its batches and handles. `known` is the schema of batches that come without one.
     let receive (known: Schema) (address: nativeint) : Message =

@@ -70,7 +70,7 @@ type ColumnBounds<'T> internal (lower: Bound<'T>, upper: Bound<'T>, keys: 'T lis
         | None -> inRange value
 
 /// Reading filters.
-[<RequireQualifiedAccess>]
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Filter =
     let private everything () : ColumnBounds<obj> = ColumnBounds(Unbounded, Unbounded, None)
 

@@ -19,7 +19,7 @@ module internal HostedCatalog =
                     else
                         return! work cancellation.Token
                 with error ->
-                    return raise (Failure.ofUserCode what error)
+                    return raise (Fault.ofUserCode what error)
             })
         |> Message.ofObject
 
@@ -59,5 +59,5 @@ module internal HostedCatalog =
         HostObject.create (fun _ request ->
             let arguments = Json.items request.Json |> List.mapi (argument request)
 
-            Failure.blame (fun () -> $"The table function '{name}'") (fun () -> HostedTable.describe name (call arguments))
+            Fault.blame (fun () -> $"The table function '{name}'") (fun () -> HostedTable.describe name (call arguments))
             |> Task.FromResult)

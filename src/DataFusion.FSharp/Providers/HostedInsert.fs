@@ -32,7 +32,7 @@ type internal HostedInsert(table: string, schema: Schema, insert: InsertRequest 
                 if not token.IsCancellationRequested then
                     inputFailure <- inputFailure |> Option.orElse (Some error)
 
-                return Failure.rethrow error
+                return Fault.rethrow error
         }
 
     let batches (cursor: Cursor) : IAsyncEnumerable<RecordBatch> =
@@ -59,12 +59,12 @@ type internal HostedInsert(table: string, schema: Schema, insert: InsertRequest 
                 if scope.Enter this then
                     do! insert (InsertRequest(schema, batches cursor, cancellation.Token))
             with error ->
-                thrown <- Some(Failure.ofUserCode what error)
+                thrown <- Some(Fault.ofUserCode what error)
 
             cursor.Abort()
             scope.Leave this
             // The input's own error is the cause, whether the provider passed it on or swallowed it.
-            inputFailure |> Option.orElse thrown |> Option.iter Failure.rethrow
+            inputFailure |> Option.orElse thrown |> Option.iter Fault.rethrow
 
             if not complete then
                 raise (ExecutionException $"{what} returned before it had read all of its batches.")

@@ -35,9 +35,9 @@ type internal HostedScan
         expected <- asked.Schema
 
         Telemetry.within context (fun () ->
-            match Failure.blame (fun () -> what) (fun () -> provider.Scan asked) with
+            match Fault.blame (fun () -> what) (fun () -> provider.Scan asked) with
             | null -> raise (ExecutionException $"{what} returned null instead of a sequence of batches.")
-            | batches -> reader <- Failure.blame (fun () -> what) (fun () -> batches.GetAsyncEnumerator cancellation.Token))
+            | batches -> reader <- Fault.blame (fun () -> what) (fun () -> batches.GetAsyncEnumerator cancellation.Token))
 
         if isNull reader then
             raise (ExecutionException $"{what} returned a sequence whose reader is null.")
@@ -65,7 +65,7 @@ type internal HostedScan
                 if more then
                     batch <- ValueSome reader.Current
             with error ->
-                raise (Failure.ofUserCode what error)
+                raise (Fault.ofUserCode what error)
 
             return batch |> ValueOption.map accept |> ValueOption.toObj
         }
@@ -88,7 +88,7 @@ type internal HostedScan
                         do! Telemetry.within context reader.DisposeAsync
                 with
                 | :? System.OperationCanceledException when cancellation.IsCancellationRequested -> ()
-                | error -> thrown <- Some(Failure.ofUserCode what error)
+                | error -> thrown <- Some(Fault.ofUserCode what error)
 
                 if failure.IsNone then
                     thrown |> Option.iter scope.Report
@@ -144,7 +144,7 @@ type internal HostedScan
             try
                 cancellation.Cancel()
             with :? System.AggregateException as error ->
-                scope.Report(Failure.ofUserCode what error.InnerException)
+                scope.Report(Fault.ofUserCode what error.InnerException)
 
             let idle =
                 lock gate (fun () ->

@@ -16,7 +16,7 @@ type internal HostedTable(name: string, provider: TableProvider, filters: Filter
         match capabilities.Pushdown with
         | None -> Unsupported
         | Some answer ->
-            Failure.blame (fun () -> $"The pushdown of table '{name}'") (fun () ->
+            Fault.blame (fun () -> $"The pushdown of table '{name}'") (fun () ->
                 let given = answer filter
                 Guard.notNull "answer" given
                 given)
@@ -34,7 +34,7 @@ type internal HostedTable(name: string, provider: TableProvider, filters: Filter
         answers |> Seq.map (label >> Json.text) |> Json.array
 
     let rowsJson (count: unit -> RowCount) : JsonNode =
-        Failure.blame (fun () -> $"The row count of table '{name}'") (fun () ->
+        Fault.blame (fun () -> $"The row count of table '{name}'") (fun () ->
             let known (rows: int64) (exact: bool) =
                 Guard.atLeast 0L (nameof count) rows
                 Json.object [ "count", Json.number rows; "exact", Json.flag exact ]

@@ -33,7 +33,7 @@ module internal Negotiation =
     /// None for a filter that the engine could not translate, or with a literal that .NET cannot hold.
     let rec parse (schema: Schema) (json: JsonNode) : Filter option =
         let field () = schema.FieldsList[Json.asInt json["column"]]
-        let column () = Column (field ()).Name
+        let column () = Filter.Column(field().Name)
         let parts () = Json.items json["parts"] |> List.map (parse schema) |> all
 
         match (if isNull json then "" else Json.asText json["kind"]) with

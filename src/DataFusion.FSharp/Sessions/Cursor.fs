@@ -85,7 +85,7 @@ type internal QueryReader(newScope: unit -> QueryScope, start: QueryScope -> Mes
                     do! cursor.Value.CloseAsync token
 
                 do! scope.EndAsync(failure, token)
-            | None -> failure |> Option.iter Failure.rethrow
+            | None -> failure |> Option.iter Fault.rethrow
         }
 
     let read () : Task<RecordBatch> =

@@ -32,6 +32,16 @@ type internal QueryScope(name: string, text: string) =
     let drained = TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
     let mutable ended = false
     let mutable disposalFailure: exn option = None
+    let ending = new CancellationTokenSource()
+    let mutable suspects: Map<string, exn> = Map.empty
+
+    let original (error: exn) : exn =
+        match error with
+        | :? DataFusion.DataFusionException when isNull error.InnerException ->
+            suspects
+            |> Map.tryPick (fun mark cause -> if error.Message.Contains mark then Some cause else None)
+            |> Option.defaultValue error
+        | _ -> error
 
     let record (rows: int64) (failure: exn option) =
         let outcome =
@@ -50,6 +60,13 @@ type internal QueryScope(name: string, text: string) =
     member _.Elapsed: TimeSpan = Stopwatch.GetElapsedTime started
     member val RowsReturned: int64 = 0L with get, set
 
+    /// Cancelled when the query ends, for whatever reason.
+    member _.Ended: CancellationToken = ending.Token
+
+    /// Notes a failure that the engine may turn into text. A query whose error quotes `mark` throws the failure instead.
+    member _.Suspect(mark: string, failure: exn) : unit =
+        lock running (fun () -> suspects <- suspects.Add(mark, failure))
+
     /// False once the query has ended: the work is then not to start.
     member _.Enter(work: IScopedWork) : bool =
         lock running (fun () -> not ended && running.Add work)
@@ -66,6 +83,8 @@ type internal QueryScope(name: string, text: string) =
     /// Ends the query once the engine has let go of it. It throws `failure`, or else what a disposal threw.
     member this.EndAsync(failure: exn option, token: CancellationToken) : Task<unit> =
         backgroundTask {
+            ending.CancelAsync() |> ignore
+
             let waiting =
                 lock running (fun () ->
                     ended <- true
@@ -80,12 +99,12 @@ type internal QueryScope(name: string, text: string) =
                     if lock running (fun () -> running |> Seq.forall (fun work -> not work.IsBusy)) then
                         do! Blocking.settle forDisposal token drained.Task
 
-            let outcome = failure |> Option.orElse (lock running (fun () -> disposalFailure))
+            let outcome = failure |> Option.map original |> Option.orElse (lock running (fun () -> disposalFailure))
 
             if not (isNull name) then
                 record this.RowsReturned outcome
 
-            outcome |> Option.iter Failure.rethrow
+            outcome |> Option.iter Fault.rethrow
         }
 
 [<RequireQualifiedAccess>]
@@ -106,7 +125,7 @@ module internal QueryScope =
                 do! scope.EndAsync(failure, token)
             with error ->
                 Message.discard reply
-                Failure.rethrow error
+                Fault.rethrow error
 
             return reply
         }
