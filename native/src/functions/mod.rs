@@ -1,14 +1,62 @@
 //! User functions and function packs.
 
+mod accumulators;
+mod aggregate;
+mod awaiting;
+mod coercion;
+mod execution;
+mod function;
+mod gathered;
+mod scalar;
+
+use std::sync::Arc;
+
+use datafusion::common::not_impl_err;
 use datafusion::error::Result;
-use datafusion::execution::SessionState;
+use datafusion::execution::{FunctionRegistry, SessionState, SessionStateBuilder};
+use datafusion_spark::SessionStateBuilderSpark;
 
 use crate::bridge::{Message, unknown_operation};
+use crate::session::Session;
+use aggregate::HostAggregate;
+pub use execution::create_physical_plan;
+use function::Function;
+use scalar::HostScalar;
 
-pub fn register_pack(_state: &mut SessionState, pack: &str) -> Result<()> {
-    datafusion::common::not_impl_err!("There is no function pack {pack:?}")
+pub fn register_pack(state: &mut SessionState, pack: &str) -> Result<()> {
+    match pack {
+        // Only a builder can put Spark's planner for EXTRACT and SUBSTRING ahead of DataFusion's.
+        "spark" => *state = SessionStateBuilder::new_from_existing(state.clone()).with_spark_features().build(),
+        "json" => datafusion_functions_json::register_all(state)?,
+        _ => return not_impl_err!("There is no function pack {pack:?}"),
+    }
+    Ok(())
 }
 
-pub async fn dispatch(op: &str, _request: Message) -> Result<Message> {
-    unknown_operation(op)
+/// Removes whatever kind of function has the name, and says whether there was one.
+fn deregister(state: &mut SessionState, name: &str) -> Result<bool> {
+    Ok(state.deregister_udf(name)?.is_some()
+        | state.deregister_higher_order_function(name)?.is_some()
+        | state.deregister_udaf(name)?.is_some()
+        | state.deregister_udwf(name)?.is_some())
+}
+
+pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
+    let state = request.handle::<Session>(0)?.ctx.state_ref();
+    let mut state = state.write();
+    match op {
+        "register_scalar" => {
+            state.register_udf(Arc::new(HostScalar(Function::new(&request)?).into()))?;
+        }
+        "register_aggregate" => {
+            let function = Function::new(&request)?;
+            // SQL looks for a scalar function first, which would hide this one.
+            state.deregister_udf(function.name())?;
+            state.deregister_higher_order_function(function.name())?;
+            state.register_udaf(Arc::new(HostAggregate(function).into()))?;
+        }
+        "deregister" => return Ok(Message::from_json(&deregister(&mut state, &request.json::<String>()?)?)),
+        _ => return unknown_operation(op),
+    }
+    Ok(Message::default())
 }
