@@ -1,0 +1,105 @@
+//! JSON files: objects one after another, or in one array.
+
+mod shape;
+mod values;
+
+use std::io::BufReader;
+use std::sync::Arc;
+
+use arrow::array::{RecordBatch, RecordBatchOptions};
+use arrow::datatypes::{FieldRef, Fields, Schema};
+use arrow::json::ReaderBuilder;
+use datafusion::error::Result;
+use encoding_rs::UTF_8;
+use serde::Deserializer;
+
+use super::columns;
+use super::errors::malformed;
+use super::options::ReadOptions;
+use super::source::{Input, Source};
+use super::survey::{Batches, Request, Stock, Survey};
+use super::text::Storage;
+use shape::{Object, Shape};
+use values::Values;
+
+#[derive(Debug)]
+pub struct JsonFile {
+    storage: Storage,
+    keys: Object,
+    /// Whether the file has nothing but objects, none of which spans lines.
+    is_lines: bool,
+}
+
+impl JsonFile {
+    pub fn survey(source: &Source, options: &ReadOptions) -> Result<Self> {
+        let (storage, (keys, is_lines)) =
+            Storage::detect(source, options, |text| keys_of(text, options.most_records()))?;
+        Ok(Self { storage, keys, is_lines })
+    }
+
+    /// The file's spelling of a column's name, and the shape of its values.
+    fn find(&self, table: &Schema, column: &FieldRef) -> Option<(&str, &Shape)> {
+        let index = columns::locate(&self.keys.names, table.fields(), column.name())?;
+        Some((&self.keys.names[index], &self.keys.shapes[index]))
+    }
+}
+
+fn keys_of(text: Input, most_records: u64) -> Result<(Object, bool)> {
+    let mut values = Values::new(text);
+    let mut parser = serde_json::Deserializer::from_reader(BufReader::new(&mut values));
+    let mut shape = Shape::Null;
+    for _ in 0..most_records {
+        let outcome = match parser.end() {
+            Ok(()) => break,
+            Err(error) if error.is_io() => Err(error),
+            Err(_) => parser.deserialize_map(&mut shape),
+        };
+        outcome.map_err(|error| malformed(error.to_string()))?;
+    }
+    drop(parser);
+    let keys = if let Shape::Object(keys) = shape { keys } else { Object::default() };
+    Ok((keys, values.is_lines))
+}
+
+impl Survey for JsonFile {
+    fn fields(&self) -> Result<Fields> {
+        self.keys.fields()
+    }
+
+    fn check(&self, declared: &Schema) -> Result<()> {
+        for column in declared.fields() {
+            if self.find(declared, column).is_some_and(|(_, shape)| shape.loses_fractions_as(column.data_type())) {
+                let (name, wanted) = (column.name(), column.data_type());
+                return Err(malformed(format!("the column '{name}' has fractions, which {wanted} cannot hold")));
+            }
+        }
+        columns::check_overlap(declared, &self.keys.names.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    fn stock(&self, table: &Schema) -> Option<Stock> {
+        let fits = |column: &FieldRef| {
+            (self.find(table, column))
+                .is_none_or(|(name, shape)| name == column.name() && shape.is_natively(column.data_type()))
+        };
+        let is_plain = self.is_lines && self.storage.encoding == UTF_8 && !self.storage.has_byte_order_mark;
+        (is_plain && table.fields().iter().all(fits)).then(|| Stock::Json(self.storage.compression.into()))
+    }
+
+    fn read(&self, source: &Source, request: &Request) -> Result<Batches> {
+        let as_spelt = |column: &FieldRef| match self.find(&request.table, column) {
+            Some((name, _)) => Arc::new(column.as_ref().clone().with_name(name)),
+            None => Arc::clone(column),
+        };
+        let spelt = Schema::new(request.wanted.fields().iter().map(as_spelt).collect::<Fields>());
+        let batches = ReaderBuilder::new(Arc::new(spelt))
+            .with_batch_size(request.batch_size)
+            .with_coerce_primitive(true)
+            .build(BufReader::new(Values::new(self.storage.open(source)?)))?;
+        let wanted = Arc::clone(&request.wanted);
+        Ok(Box::new(batches.map(move |batch| {
+            let (_, columns, rows) = batch?.into_parts();
+            let options = RecordBatchOptions::new().with_row_count(Some(rows));
+            Ok(RecordBatch::try_new_with_options(Arc::clone(&wanted), columns, &options)?)
+        })))
+    }
+}

@@ -1,0 +1,203 @@
+//! A table over files. Its columns are fixed when it is opened; its files are listed for each query.
+
+mod opening;
+mod stock;
+
+use std::sync::Arc;
+
+use arrow::datatypes::{FieldRef, SchemaRef};
+use async_trait::async_trait;
+use datafusion::catalog::{Session, TableProvider};
+use datafusion::common::{Statistics, project_schema};
+use datafusion::datasource::file_format::FileFormat;
+use datafusion::datasource::listing::PartitionedFile;
+use datafusion::datasource::physical_plan::{FileGroup, FileScanConfigBuilder, FileSource};
+use datafusion::datasource::source::DataSourceExec;
+use datafusion::error::Result;
+use datafusion::logical_expr::dml::InsertOp;
+use datafusion::logical_expr::{Expr, TableProviderFilterPushDown, TableType};
+use datafusion::physical_plan::ExecutionPlan;
+use datafusion::physical_plan::empty::EmptyExec;
+use datafusion_datasource::{TableSchema, compute_all_files_statistics};
+use object_store::ObjectMeta;
+use object_store::path::Path;
+use parking_lot::Mutex;
+
+use super::errors::{malformed, unreadable};
+use super::location::{Listing, Location};
+use super::options::{Format, ReadOptions};
+use super::partitions::Partitions;
+use super::scan::SurveyedFiles;
+use super::survey::{Findings, Stock, Survey, survey};
+use super::{columns, parquet};
+
+/// What the user has said about a table's columns.
+pub struct Declared {
+    pub columns: Option<Vec<FieldRef>>,
+    pub partitions: Option<Vec<FieldRef>>,
+    /// The SQL that made the table.
+    pub definition: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct FileTable {
+    files: Files,
+    schema: TableSchema,
+    partitions: Partitions,
+    origin: Origin,
+    definition: Option<String>,
+}
+
+/// Where a table's columns came from.
+#[derive(Debug, PartialEq)]
+enum Origin {
+    Declared,
+    /// Every file had all of them.
+    Uniform,
+    /// Files may lack some.
+    Sparse,
+}
+
+#[derive(Debug)]
+struct Files {
+    location: Location,
+    format: Format,
+    options: Arc<ReadOptions>,
+    /// The files of the latest listing.
+    listed: Mutex<Vec<Path>>,
+    surveys: Findings<Arc<dyn Survey>>,
+    statistics: Findings<Arc<Statistics>>,
+}
+
+impl Files {
+    async fn list(&self, state: &dyn Session) -> Result<Listing> {
+        let listing = self.location.list(state, self.format, self.options.file_extension.as_deref()).await?;
+        if listing.files.is_empty() && !self.location.url.is_collection() {
+            return Err(self.location.nothing_found(self.format));
+        }
+        *self.listed.lock() = listing.files.iter().map(|file| file.location.clone()).collect();
+        self.surveys.keep(&listing.files);
+        self.statistics.keep(&listing.files);
+        Ok(listing)
+    }
+
+    async fn survey(&self, state: &dyn Session, files: &[ObjectMeta]) -> Result<Vec<Arc<dyn Survey>>> {
+        let store = self.location.store(state)?;
+        let find = |file: &ObjectMeta| survey(&store, file, self.format, &self.options);
+        self.surveys.get(&self.location, files, state.config().target_partitions(), find).await
+    }
+}
+
+impl FileTable {
+    /// Surveys the files and checks them against the table, since they may be new or changed.
+    async fn checked(&self, state: &dyn Session, files: &[ObjectMeta]) -> Result<Vec<Arc<dyn Survey>>> {
+        let surveys = self.files.survey(state, files).await?;
+        for (file, survey) in files.iter().zip(&surveys) {
+            (self.check(survey.as_ref()))
+                .map_err(|error| unreadable(&self.files.location.name_of(&file.location), &error))?;
+        }
+        Ok(surveys)
+    }
+
+    fn check(&self, survey: &dyn Survey) -> Result<()> {
+        let table = self.schema.file_schema();
+        if self.origin == Origin::Declared {
+            return survey.check(table);
+        }
+        let fields = survey.fields()?;
+        let names = columns::names(&fields);
+        for column in table.fields() {
+            let (name, wanted) = (column.name(), column.data_type());
+            let fault = match columns::locate(&names, table.fields(), name).map(|index| fields[index].data_type()) {
+                None if self.origin == Origin::Sparse || names.is_empty() => continue,
+                None => format!("it has no column '{name}'"),
+                Some(found) if columns::holds(wanted, found) => continue,
+                Some(found) => format!("its column '{name}' is {found}, but the table's is {wanted}"),
+            };
+            return Err(malformed(format!("{fault}. Register the table again, or give it a schema")));
+        }
+        Ok(())
+    }
+
+    /// The reader for these files, with DataFusion's format if the reader is DataFusion's.
+    async fn reader(
+        &self,
+        state: &dyn Session,
+        files: &[PartitionedFile],
+    ) -> Result<(Arc<dyn FileSource>, Option<Arc<dyn FileFormat>>)> {
+        let format = if self.files.format == Format::Parquet {
+            parquet::format(state)?
+        } else {
+            let files: Vec<ObjectMeta> = files.iter().map(|file| file.object_meta.clone()).collect();
+            let surveys = self.checked(state, &files).await?;
+            let Some(format) = Stock::common(&surveys, self.schema.file_schema()) else {
+                let surveys = files.into_iter().map(|file| file.location).zip(surveys).collect();
+                return Ok((Arc::new(SurveyedFiles::new(self.files.format, self.schema.clone(), surveys)), None));
+            };
+            format
+        };
+        Ok((format.file_source(self.schema.clone()), Some(format)))
+    }
+}
+
+#[async_trait]
+impl TableProvider for FileTable {
+    fn schema(&self) -> SchemaRef {
+        Arc::clone(self.schema.table_schema())
+    }
+
+    fn table_type(&self) -> TableType {
+        TableType::Base
+    }
+
+    fn get_table_definition(&self) -> Option<&str> {
+        self.definition.as_deref()
+    }
+
+    /// Other filters reach a Parquet reader later, in the physical plan.
+    fn supports_filters_pushdown(&self, filters: &[&Expr]) -> Result<Vec<TableProviderFilterPushDown>> {
+        use TableProviderFilterPushDown::{Inexact, Unsupported};
+        Ok(filters.iter().map(|filter| if self.partitions.can_prune(filter) { Inexact } else { Unsupported }).collect())
+    }
+
+    async fn scan(
+        &self,
+        state: &dyn Session,
+        projection: Option<&Vec<usize>>,
+        filters: &[Expr],
+        limit: Option<usize>,
+    ) -> Result<Arc<dyn ExecutionPlan>> {
+        let Files { location, format, statistics, .. } = &self.files;
+        let mut files = self.partitions.select(location, &self.files.list(state).await?, filters)?;
+        files.retain(|file| file.object_meta.size > 0 || !format.is_text());
+        if files.is_empty() {
+            return Ok(Arc::new(EmptyExec::new(project_schema(&self.schema(), projection)?)));
+        }
+        if *format == Format::Parquet {
+            files = parquet::with_statistics(state, location, self.schema.file_schema(), statistics, files).await?;
+        }
+        let (source, stock) = self.reader(state, &files).await?;
+        let measured = files.iter().all(|file| file.statistics.is_some());
+        let groups = FileGroup::new(files).split_files(state.config().target_partitions());
+        let (groups, statistics) = compute_all_files_statistics(groups, self.schema(), measured, false)?;
+        let scan = FileScanConfigBuilder::new(location.url.object_store(), source)
+            .with_file_groups(groups)
+            .with_statistics(statistics)
+            .with_projection_indices(projection.cloned())?
+            .with_limit(limit)
+            .build();
+        match stock {
+            Some(format) => format.create_physical_plan(state, scan).await,
+            None => Ok(DataSourceExec::from_data_source(scan)),
+        }
+    }
+
+    async fn insert_into(
+        &self,
+        state: &dyn Session,
+        input: Arc<dyn ExecutionPlan>,
+        insert: InsertOp,
+    ) -> Result<Arc<dyn ExecutionPlan>> {
+        self.writable(state)?.insert_into(state, input, insert).await
+    }
+}
