@@ -70,7 +70,7 @@ fn writes(plan: &LogicalPlan) -> bool {
 }
 
 /// Whether the plan can be the input of another.
-fn composes(plan: &LogicalPlan) -> bool {
+pub fn composes(plan: &LogicalPlan) -> bool {
     use LogicalPlan::{Analyze, DescribeTable, Explain};
     !writes(plan) && !matches!(plan, Explain(_) | Analyze(_) | DescribeTable(_))
 }
@@ -87,7 +87,7 @@ async fn prepare(
     plan: &LogicalPlan,
     scope: Option<HostObject>,
 ) -> Result<(Arc<dyn ExecutionPlan>, Arc<TaskContext>)> {
-    let physical = state.create_physical_plan(plan).await?;
+    let physical = crate::functions::create_physical_plan(state, plan, scope.as_ref()).await?;
     let mut context = TaskContext::from(state);
     if let Some(scope) = scope {
         context = context.with_session_config(state.config().clone().with_extension(Arc::new(Scope(scope))));

@@ -19,9 +19,12 @@ const RUNTIME_PREFIX: &str = "datafusion.runtime.";
 /// Merging more spill files at once than this can itself exceed a small memory limit.
 const SPILL_MERGE_FAN_IN: usize = 4;
 
-/// The engine allocates by these numbers, and a failed allocation would end the process.
-const BOUNDS: [(&str, u64, u64); 2] =
-    [("datafusion.execution.batch_size", 1, 1 << 24), ("datafusion.execution.target_partitions", 0, 1024)];
+/// The engine allocates and recurses by these numbers, and running out of memory or stack would end the process.
+const BOUNDS: [(&str, u64, u64); 3] = [
+    ("datafusion.execution.batch_size", 1, 1 << 24),
+    ("datafusion.execution.target_partitions", 0, 1024),
+    ("datafusion.sql_parser.recursion_limit", 1, 1024),
+];
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]

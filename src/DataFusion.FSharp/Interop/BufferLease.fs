@@ -78,6 +78,19 @@ module internal BufferLease =
     /// A disposed manager's memory starts at address zero, plus its alignment.
     let private firstPage: unativeint = 4096un
 
+    let private disposed () : exn = ObjectDisposedException("RecordBatch", "The memory of the batch has been disposed.")
+
+    /// Throws if the buffer is a view of a block that has been disposed.
+    let checkAlive (buffer: ArrowBuffer) : unit =
+        let mutable manager: NativeMemoryManager = null
+
+        if
+            not buffer.IsEmpty
+            && MemoryMarshal.TryGetMemoryManager<byte, NativeMemoryManager>(buffer.Memory, &manager)
+            && unativeint (addressOf (Span.op_Implicit (manager.GetSpan()))) < firstPage
+        then
+            raise (disposed ())
+
     let acquire (buffer: ArrowBuffer) : BufferLease =
         match uncountedBlock buffer with
         | null ->
@@ -92,8 +105,10 @@ module internal BufferLease =
             let address = addressOf buffer.Span
             let deferred = deferredOwner manager
 
-            if unativeint (addressOf (Span.op_Implicit (manager.GetSpan()))) < firstPage || not (deferred.TryRetain()) then
-                raise (ObjectDisposedException("RecordBatch", "The memory of the batch has been disposed."))
+            checkAlive buffer
+
+            if not (deferred.TryRetain()) then
+                raise (disposed ())
 
             { Address = address
               Retained = ArrowBuffer.Empty

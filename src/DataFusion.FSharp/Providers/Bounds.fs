@@ -23,10 +23,12 @@ module internal ValueOrder =
         else
             compare left.Length right.Length
 
-    /// NaN is above every number.
+    /// A NaN is beyond the infinity of its own sign, and the NaN of .NET is negative.
     let private real (left: float) (right: float) : int =
+        let side (number: float) = if not (Double.IsNaN number) then 0 elif Double.IsNegative number then -1 else 1
+
         if Double.IsNaN left || Double.IsNaN right then
-            compare (Double.IsNaN left) (Double.IsNaN right)
+            compare (side left) (side right)
         else
             compare left right
 

@@ -95,7 +95,10 @@ module TableProvider =
     /// A provider over batches that stay the caller's, and must outlive the queries that read them.
     let ofBatches (schema: Schema) (batches: seq<RecordBatch>) : TableProvider =
         Guard.notNull (nameof batches) batches
-        create schema (fun _ -> batches)
+        let rows () = batches |> Seq.sumBy (fun batch -> if isNull batch then 0L else int64 batch.Length)
+        // Counting a collection costs nothing, and lets a join put a small table first.
+        let count = if batches :? IReadOnlyCollection<RecordBatch> then Some(rows >> EstimatedRows) else None
+        create schema (fun _ -> batches) |> change (fun old -> { old with RowCount = count })
 
     /// The table is this many disjoint parts, which the engine scans in parallel.
     let withPartitions (count: int) (provider: TableProvider) : TableProvider =

@@ -14,6 +14,7 @@ module internal BatchCheck =
 
     let private checkBuffers (dataType: IArrowType) (data: ArrayData) : unit =
         let buffers = if isNull data.Buffers then [||] else data.Buffers
+        Array.iter BufferLease.checkAlive buffers
         let slots = if data.Length = 0 then 0L else int64 data.Offset + int64 data.Length
 
         let count (expected: int) =
