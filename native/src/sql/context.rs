@@ -1,0 +1,157 @@
+//! What DataFusion's SQL planner asks of a session. Its own answer to that is private, and takes no hooks
+//! for a single statement.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use arrow::datatypes::{DataType, SchemaRef};
+use datafusion::catalog::TableFunctionArgs;
+use datafusion::common::file_options::file_type::FileType;
+use datafusion::common::{DFSchema, ResolvedTableReference, TableReference, plan_datafusion_err};
+use datafusion::config::ConfigOptions;
+use datafusion::datasource::cte_worktable::CteWorkTable;
+use datafusion::datasource::file_format::format_as_file_type;
+use datafusion::datasource::provider_as_source;
+use datafusion::error::Result;
+use datafusion::execution::SessionState;
+use datafusion::logical_expr::planner::{ContextProvider, ExprPlanner, RelationPlanner};
+use datafusion::logical_expr::simplify::SimplifyContext;
+use datafusion::logical_expr::{AggregateUDF, Expr, HigherOrderUDF, ScalarUDF, TableSource, WindowUDF};
+use datafusion::optimizer::simplify_expressions::ExprSimplifier;
+use datafusion::sql::planner::object_name_to_table_reference;
+use datafusion::sql::sqlparser::ast::ObjectName;
+use parking_lot::Mutex;
+
+use super::holes::Holes;
+use super::names::tables::Table;
+use super::relations::Relations;
+
+type Call = (String, Vec<Expr>);
+
+pub struct Context<'a> {
+    pub state: &'a SessionState,
+    tables: HashMap<ResolvedTableReference, Arc<dyn TableSource>>,
+    /// The results of table functions, so that planning a statement again does not call them again.
+    calls: Mutex<HashMap<Call, Arc<dyn TableSource>>>,
+    expr_planners: Vec<Arc<dyn ExprPlanner>>,
+    relation_planners: Vec<Arc<dyn RelationPlanner>>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(state: &'a SessionState, holes: &Arc<Holes>) -> Self {
+        let mut expr_planners = state.expr_planners().to_vec();
+        expr_planners.insert(0, Arc::clone(holes) as _);
+        let mut relation_planners = state.relation_planners().to_vec();
+        relation_planners.insert(0, Arc::new(Relations::new(Arc::clone(holes))));
+        Self { state, tables: HashMap::new(), calls: Mutex::default(), expr_planners, relation_planners }
+    }
+
+    /// With normalisation off, a name means just what is written.
+    pub fn ignores_case(&self) -> bool {
+        self.options().sql_parser.enable_ident_normalization
+    }
+
+    pub fn add(&mut self, table: &Table) {
+        self.tables.insert(self.resolve(table.reference.clone()), provider_as_source(Arc::clone(&table.provider)));
+    }
+
+    pub fn schema_of(&self, table: &ObjectName) -> Option<SchemaRef> {
+        let reference = object_name_to_table_reference(table.clone(), self.ignores_case()).ok()?;
+        self.tables.get(&self.resolve(reference)).map(|source| source.schema())
+    }
+
+    pub fn function_schemas(&self) -> Vec<SchemaRef> {
+        self.calls.lock().values().map(|source| source.schema()).collect()
+    }
+
+    fn resolve(&self, table: TableReference) -> ResolvedTableReference {
+        let defaults = &self.options().catalog;
+        table.resolve(&defaults.default_catalog, &defaults.default_schema)
+    }
+
+    fn call(&self, (name, arguments): &Call) -> Result<Arc<dyn TableSource>> {
+        let function = self.state.table_functions().get(name);
+        let function = function.ok_or_else(|| plan_datafusion_err!("table function '{name}' not found"))?;
+        let simplifier = ExprSimplifier::new(
+            SimplifyContext::builder()
+                .with_config_options(Arc::clone(self.state.config_options()))
+                .with_query_execution_start_time(self.state.execution_props().query_execution_start_time)
+                .build(),
+        );
+        let constant = |argument: &Expr| simplifier.simplify(simplifier.coerce(argument.clone(), &DFSchema::empty())?);
+        let arguments = arguments.iter().map(constant).collect::<Result<Vec<_>>>()?;
+        function.create_table_provider_with_args(TableFunctionArgs::new(&arguments, self.state)).map(provider_as_source)
+    }
+}
+
+impl ContextProvider for Context<'_> {
+    fn get_table_source(&self, name: TableReference) -> Result<Arc<dyn TableSource>> {
+        let name = self.resolve(name);
+        self.tables.get(&name).cloned().ok_or_else(|| plan_datafusion_err!("table '{name}' not found"))
+    }
+
+    fn get_table_function_source(&self, name: &str, arguments: Vec<Expr>) -> Result<Arc<dyn TableSource>> {
+        let call = (name.to_owned(), arguments);
+        let known = self.calls.lock().get(&call).cloned();
+        let source = known.map_or_else(|| self.call(&call), Ok)?;
+        self.calls.lock().insert(call, Arc::clone(&source));
+        Ok(source)
+    }
+
+    fn get_file_type(&self, extension: &str) -> Result<Arc<dyn FileType>> {
+        let format = self.state.get_file_format_factory(extension).map(format_as_file_type);
+        format.ok_or_else(|| plan_datafusion_err!("There is no registered file format with ext {extension}"))
+    }
+
+    fn create_cte_work_table(&self, name: &str, schema: SchemaRef) -> Result<Arc<dyn TableSource>> {
+        Ok(provider_as_source(Arc::new(CteWorkTable::new(name, schema))))
+    }
+
+    fn get_expr_planners(&self) -> &[Arc<dyn ExprPlanner>] {
+        &self.expr_planners
+    }
+
+    fn get_relation_planners(&self) -> &[Arc<dyn RelationPlanner>] {
+        &self.relation_planners
+    }
+
+    fn get_function_meta(&self, name: &str) -> Option<Arc<ScalarUDF>> {
+        self.state.scalar_functions().get(name).cloned()
+    }
+
+    fn get_higher_order_meta(&self, name: &str) -> Option<Arc<HigherOrderUDF>> {
+        self.state.higher_order_functions().get(name).cloned()
+    }
+
+    fn get_aggregate_meta(&self, name: &str) -> Option<Arc<AggregateUDF>> {
+        self.state.aggregate_functions().get(name).cloned()
+    }
+
+    fn get_window_meta(&self, name: &str) -> Option<Arc<WindowUDF>> {
+        self.state.window_functions().get(name).cloned()
+    }
+
+    fn get_variable_type(&self, _: &[String]) -> Option<DataType> {
+        None
+    }
+
+    fn options(&self) -> &ConfigOptions {
+        self.state.config_options()
+    }
+
+    fn udf_names(&self) -> Vec<String> {
+        self.state.scalar_functions().keys().cloned().collect()
+    }
+
+    fn higher_order_function_names(&self) -> Vec<String> {
+        self.state.higher_order_functions().keys().cloned().collect()
+    }
+
+    fn udaf_names(&self) -> Vec<String> {
+        self.state.aggregate_functions().keys().cloned().collect()
+    }
+
+    fn udwf_names(&self) -> Vec<String> {
+        self.state.window_functions().keys().cloned().collect()
+    }
+}

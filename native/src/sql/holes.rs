@@ -1,0 +1,162 @@
+//! Holes: places in the syntax that are filled while DataFusion plans it, when the columns in scope are known.
+//!
+//! A hole is written as a dictionary literal with a reserved key, because the planner hands those to a hook
+//! together with the schema. It plans the dictionary's values first, which for a column are its possible
+//! spellings. So the hook also learns which of them exist in an enclosing query.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use datafusion::common::{DFSchema, ScalarValue, plan_err};
+use datafusion::error::Result;
+use datafusion::logical_expr::Expr;
+use datafusion::logical_expr::planner::{ExprPlanner, PlannerResult, RawDictionaryExpr};
+use datafusion::sql::sqlparser::ast::{self, DictionaryField, Ident};
+use parking_lot::Mutex;
+
+use super::names::{self, columns};
+
+const KEY_PREFIX: &str = "\0hole ";
+
+#[derive(Clone, Debug)]
+pub enum Hole {
+    /// A parameter, or a column that has been found.
+    Ready(Expr),
+    /// A column. Its values are the name as it was written, then its other spellings.
+    Column { name: Vec<Ident>, may_be_alias: bool },
+    /// A field of its one value.
+    Field { name: Ident, as_written: bool },
+}
+
+#[derive(Debug, Default)]
+pub struct Flag(AtomicBool);
+
+impl Flag {
+    pub fn is_set(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+
+    pub fn set_if(&self, condition: bool) {
+        self.0.fetch_or(condition, Relaxed);
+    }
+
+    pub fn take(&self) -> bool {
+        self.0.swap(false, Relaxed)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Holes {
+    holes: Mutex<Vec<Hole>>,
+    /// A name was found that DataFusion would not have found, so it would have refused the statement.
+    pub respelled: Flag,
+    /// A name has DataFusion's meaning, and would have another if all names were lowercase.
+    pub contested: Flag,
+    /// Contested names take the other meaning.
+    pub as_if_lowercase: Flag,
+}
+
+impl Holes {
+    pub fn add(&self, hole: Hole, mut values: Vec<ast::Expr>) -> ast::Expr {
+        let mut holes = self.holes.lock();
+        let key = Ident::new(format!("{KEY_PREFIX}{}", holes.len()));
+        holes.push(hole);
+        if values.is_empty() {
+            values.push(ast::Expr::value(ast::Value::Null));
+        }
+        let entry = |value| DictionaryField { key: key.clone(), value: Box::new(value) };
+        ast::Expr::Dictionary(values.into_iter().map(entry).collect())
+    }
+
+    /// Runs `action` on the hole that the expression is, if it is one.
+    pub fn with<T>(&self, expr: &ast::Expr, action: impl FnOnce(&mut Hole) -> T) -> Option<T> {
+        let ast::Expr::Dictionary(entries) = expr else { return None };
+        self.holes.lock().get_mut(number(&entries.first()?.key.value)?).map(action)
+    }
+
+    /// Whether a contested name takes the meaning that it would have if all names were lowercase.
+    pub fn contest(&self) -> bool {
+        self.contested.set_if(true);
+        self.as_if_lowercase.is_set()
+    }
+
+    fn column(&self, schema: &DFSchema, name: &[Ident], may_be_alias: bool, mut spellings: Vec<Expr>) -> Result<Expr> {
+        let stock = spellings.swap_remove(0);
+        if matches!(stock, Expr::LambdaVariable(_)) {
+            return Ok(stock);
+        }
+        let found = match columns::find_normal(schema, name)? {
+            Some(mut found) => {
+                // In GROUP BY and HAVING, the aliases follow the input's columns, which hide them.
+                let hiding = |field: &arrow::datatypes::FieldRef| names::matches(&name[0], field.name());
+                match schema.fields()[..found.index].iter().position(hiding) {
+                    Some(index)
+                        if may_be_alias && schema.qualified_field(found.index).0.is_none() && self.contest() =>
+                    {
+                        found.index = index;
+                    }
+                    _ if found.parts == name.len() => return Ok(stock),
+                    _ => {}
+                }
+                found
+            }
+            None => {
+                let found = columns::find(schema, name);
+                if matches!(stock, Expr::OuterReferenceColumn(..)) && (matches!(found, Ok(None)) || !self.contest()) {
+                    return Ok(stock);
+                }
+                self.respelled.set_if(true);
+                match found? {
+                    Some(found) => found,
+                    None => return enclosing(name, stock, spellings),
+                }
+            }
+        };
+        let (expr, respelled) = columns::reference(schema, name, found)?;
+        self.respelled.set_if(respelled);
+        Ok(expr)
+    }
+}
+
+fn number(key: &str) -> Option<usize> {
+    key.strip_prefix(KEY_PREFIX)?.parse().ok()
+}
+
+/// The spelling that an enclosing query or lambda has. Without one, DataFusion reports `stock` as missing.
+fn enclosing(name: &[Ident], stock: Expr, mut spellings: Vec<Expr>) -> Result<Expr> {
+    spellings.retain(|expr| matches!(expr, Expr::OuterReferenceColumn(..) | Expr::LambdaVariable(_)));
+    let written = || name.iter().map(Ident::to_string).collect::<Vec<_>>().join(".");
+    let shown = |expr: &Expr| match expr {
+        Expr::OuterReferenceColumn(_, column) => column.quoted_flat_name(),
+        other => other.to_string(),
+    };
+    match spellings.len() {
+        0 if matches!(stock, Expr::Literal(..)) => plan_err!("No field named {}", written()),
+        0 => Ok(stock),
+        1 => Ok(spellings.remove(0)),
+        _ => names::ambiguous(&written(), spellings.iter().map(shown)),
+    }
+}
+
+impl ExprPlanner for Holes {
+    fn plan_dictionary_literal(
+        &self,
+        mut literal: RawDictionaryExpr,
+        schema: &DFSchema,
+    ) -> Result<PlannerResult<RawDictionaryExpr>> {
+        let hole = match literal.keys.first() {
+            Some(Expr::Literal(ScalarValue::Utf8(Some(key)), _)) => {
+                number(key).and_then(|number| self.holes.lock().get(number).cloned())
+            }
+            _ => None,
+        };
+        Ok(PlannerResult::Planned(match hole {
+            None => return Ok(PlannerResult::Original(literal)),
+            Some(Hole::Ready(expr)) => expr,
+            Some(Hole::Column { name, may_be_alias }) => self.column(schema, &name, may_be_alias, literal.values)?,
+            Some(Hole::Field { name, as_written }) => {
+                self.respelled.set_if(true);
+                columns::field_of(schema, literal.values.swap_remove(0), &name, as_written)?
+            }
+        }))
+    }
+}
