@@ -21,6 +21,7 @@ mod source;
 mod staging;
 mod survey;
 mod table;
+mod target;
 mod text;
 mod write;
 

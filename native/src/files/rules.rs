@@ -13,18 +13,18 @@ use datafusion::optimizer::AnalyzerRule;
 use datafusion::physical_optimizer::PhysicalOptimizerRule;
 use datafusion::physical_plan::ExecutionPlan;
 
-use super::location::Location;
 use super::naming::NamingSource;
+use super::target;
 use super::write::WholeFiles;
 
-/// DataFusion takes the `[` in `COPY ... TO 'report [1].csv'` for a glob, and writes elsewhere.
+/// Settles which file a `COPY` means. DataFusion takes the `[` in `'report [1].csv'` for a glob, and writes elsewhere.
 #[derive(Debug)]
 pub struct LiteralTargets;
 
 impl AnalyzerRule for LiteralTargets {
     fn analyze(&self, mut plan: LogicalPlan, _: &ConfigOptions) -> Result<LogicalPlan> {
         if let LogicalPlan::Copy(copy) = &mut plan {
-            copy.output_url = Location::parse(&copy.output_url)?.url.to_string();
+            copy.output_url = target::resolve(&copy.output_url)?;
         }
         Ok(plan)
     }

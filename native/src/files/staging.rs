@@ -19,6 +19,7 @@ use object_store::{
 use parking_lot::Mutex;
 use url::Url;
 
+use super::target::Replaced;
 use crate::bridge::runtime;
 
 const COMMITS_AT_ONCE: usize = 8;
@@ -55,9 +56,13 @@ impl Stage {
     }
 
     /// Runs as a task of its own, so that a cancellation cannot stop it half way.
-    pub async fn commit(self) -> Result<()> {
+    pub async fn commit(self, replaced: Option<Replaced>) -> Result<()> {
         let files = std::mem::take(&mut *self.files.lock());
-        Ok(tokio::spawn(publish_all(files)).await.map_err(|error| exec_datafusion_err!("{error}"))??)
+        let commit = async move {
+            publish_all(files).await?;
+            replaced.map_or(Ok(()), Replaced::hand_down_permissions)
+        };
+        tokio::spawn(commit).await.map_err(|error| exec_datafusion_err!("{error}"))?
     }
 }
 

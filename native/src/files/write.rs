@@ -27,6 +27,7 @@ use super::columns;
 use super::location::Location;
 use super::options::{Format, check_marks, split_compression};
 use super::staging::Stage;
+use super::target::Replaced;
 use crate::bridge::HostObject;
 use crate::query::{self, Frame};
 
@@ -146,7 +147,7 @@ impl DataSink for WholeFiles {
         let rows = RecordBatchStreamAdapter::new(rows.schema(), rows.map(move |batch| refuse_null_keys(batch?, &keys)));
         let (stage, context) = Stage::over(context);
         let count = sink.write_all(Box::pin(rows), &context).await?;
-        stage.commit().await?;
+        stage.commit(config_of(sink).and_then(|config| Replaced::at(config.table_paths.first()?))).await?;
         Ok(count)
     }
 }

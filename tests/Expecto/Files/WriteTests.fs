@@ -185,6 +185,26 @@ let roundTrips: Test =
 
                 Expect.equal (ask "select * from t" place) [ "11" ] "the new rows")
 
+            placed "goes through a link, and keeps the file's permissions" (fun place ->
+                if OperatingSystem.IsWindows() then
+                    skiptest "Links and modes are those of Unix."
+
+                let mode = UnixFileMode.UserRead ||| UnixFileMode.UserWrite
+                File.SetUnixFileMode(place.Save("real.csv", "old"), mode)
+                File.CreateSymbolicLink(place.Path "link.csv", "real.csv") |> ignore
+                write "select 1 as n" (FileTarget.csv (place.Path "link.csv")) place |> ignore
+                Expect.equal (File.ReadAllText(place.Path "real.csv")) "n\n1\n" "the file behind the link"
+                Expect.equal (File.GetUnixFileMode(place.Path "real.csv")) mode "its mode")
+
+            placed "does not replace a read-only file" (fun place ->
+                let file = FileInfo(place.Save("a.csv", "old"), IsReadOnly = true)
+
+                refuses<DataFusionIOException> [ file.FullName; "read-only" ] (fun () ->
+                    write "select 1" (FileTarget.csv file.FullName) place |> ignore)
+
+                file.IsReadOnly <- false
+                expectOld "a.csv" place)
+
             placed "adds files to a folder" (fun place ->
                 for number in 1..2 do
                     write $"select {number} as n" (FileTarget.parquet (place.Path "out/")) place
