@@ -1,11 +1,22 @@
 //! How the columns of several files, and those of their table, relate.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arrow::datatypes::{DataType, Field, FieldRef, Fields, Schema, TimeUnit};
 use datafusion::error::Result;
 
 use super::errors::malformed;
+
+/// Readers set memory aside for each column of a whole batch before they see a row.
+const MOST_COLUMNS: usize = 20_000;
+
+pub fn check_count(count: usize) -> Result<()> {
+    if count > MOST_COLUMNS {
+        return Err(malformed(format!("it has {count} columns, and the limit is {MOST_COLUMNS}")));
+    }
+    Ok(())
+}
 
 /// The place of a name, or of its one match in another letter case.
 pub fn position(names: &[impl AsRef<str>], name: &str) -> Option<usize> {
@@ -20,26 +31,29 @@ pub fn names(fields: &[FieldRef]) -> Vec<&str> {
     fields.iter().map(|field| field.name().as_str()).collect()
 }
 
-/// The place of the table's column among a file's names. A name that another column of the table
-/// has exactly is not free to match in another case.
-pub fn locate(file: &[impl AsRef<str>], table: &[FieldRef], column: &str) -> Option<usize> {
-    position(file, column).filter(|&index| {
-        let found = file[index].as_ref();
-        found == column || !table.iter().any(|field| field.name() == found)
-    })
+/// The place of each column among `names`, as `position` finds it. A name that one of the columns
+/// has exactly is not free to match another in a different case.
+pub fn places(names: &[impl AsRef<str>], columns: &[FieldRef]) -> Vec<Option<usize>> {
+    let exact: HashMap<&str, usize> = names.iter().map(AsRef::as_ref).zip(0..).collect();
+    let taken: HashSet<&str> = columns.iter().map(|column| column.name().as_str()).collect();
+    let mut folded = HashMap::new();
+    for (index, name) in names.iter().map(AsRef::as_ref).enumerate() {
+        let place = Some(index).filter(|_| !taken.contains(name));
+        folded.entry(name.to_lowercase()).and_modify(|only| *only = None).or_insert(place);
+    }
+    let place = |name: &str| exact.get(name).copied().or_else(|| *folded.get(&name.to_lowercase())?);
+    columns.iter().map(|column| place(column.name())).collect()
 }
 
 /// Adds the columns of one more text file to those of its table, widening types as needed.
 pub fn unite(table: &mut Vec<FieldRef>, file: &[FieldRef]) -> Result<()> {
-    let earlier = table.clone();
-    let known = names(&earlier);
-    for field in file {
-        match locate(&known, file, field.name()) {
+    for (field, place) in file.iter().zip(places(&names(table), file)) {
+        match place {
             Some(index) => table[index] = widen_field(&table[index], field)?,
             None => table.push(Arc::clone(field)),
         }
     }
-    Ok(())
+    check_count(table.len())
 }
 
 fn widen_field(a: &FieldRef, b: &FieldRef) -> Result<FieldRef> {
@@ -95,17 +109,16 @@ pub fn settle(field: &FieldRef) -> FieldRef {
 /// which would hide a slip in a declared schema.
 pub fn check_exact_names(table: &Schema, file: &Fields) -> Result<()> {
     let found = names(file);
-    for field in table.fields() {
-        if let Some(index) = locate(&found, table.fields(), field.name()).filter(|&index| found[index] != field.name())
-        {
-            return Err(malformed(format!("it spells the column '{}' as '{}'", field.name(), found[index])));
+    for (field, place) in table.fields().iter().zip(places(&found, table.fields())) {
+        if let Some(spelt) = place.map(|index| found[index]).filter(|spelt| spelt != field.name()) {
+            return Err(malformed(format!("it spells the column '{}' as '{spelt}'", field.name())));
         }
     }
     check_overlap(table, &found)
 }
 
-pub fn check_overlap(table: &Schema, file: &[&str]) -> Result<()> {
-    if file.is_empty() || table.fields().iter().any(|field| position(file, field.name()).is_some()) {
+pub fn check_overlap(table: &Schema, file: &[impl AsRef<str> + std::fmt::Debug]) -> Result<()> {
+    if file.is_empty() || places(file, table.fields()).iter().any(Option::is_some) {
         return Ok(());
     }
     Err(malformed(format!("it has the columns {file:?}, and none of {:?}", names(table.fields()))))

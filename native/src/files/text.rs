@@ -111,11 +111,16 @@ impl Decoded {
     fn refill(&mut self, mut decoder: Decoder) -> io::Result<()> {
         let bytes = read_up_to(&mut self.input, CHUNK)?;
         if let Some(index) = self.storage.assumed.then(|| unlike_western(&bytes)).flatten() {
+            let guess = csv_nose::detect_encoding(&bytes).name;
+            let remedy = match guess {
+                "windows-1252" | "UTF-8" => {
+                    "It seems to mix them; if it has one encoding, name that with the option Encoding".to_owned()
+                }
+                _ => format!("Name its encoding, which may be '{guess}', with the option Encoding"),
+            };
+            let line = self.line + count_lines(&bytes[..index]);
             return Err(invalid(format!(
-                "line {} is not in Windows-1252, and the file is not all UTF-8. Name its encoding with the option \
-                 Encoding; a guess is '{}'",
-                self.line + count_lines(&bytes[..index]),
-                csv_nose::detect_encoding(&bytes).name,
+                "line {line} is not in Windows-1252, and the file is not all UTF-8. {remedy}"
             )));
         }
         let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).expect("a chunk is small");

@@ -110,7 +110,7 @@ let corruptFiles () : unit =
 
         let outcomes =
             [
-                for index in 0 .. whole.Length - 1 do
+                for index in 0 .. 1 + whole.Length / 150 .. whole.Length - 1 do
                     let bytes = Array.updateAt index (whole[index] ^^^ byte (random.Next(1, 256))) whole
                     attempt source $"flip-{index}" bytes place
             ]

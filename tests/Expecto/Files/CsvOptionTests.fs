@@ -100,6 +100,8 @@ let refusals: Test =
             refusesText "a long row" id "a,b\n1,2\n3,4,5\n" [ "line 3"; "3 values" ]
             refusesText "a quote that does not end" id "a,b\n1,\"x\n2,y\n" [ "line 2"; "does not end" ]
             refusesText "a stray quote that would merge rows" id "a,b\n1,\"x\n2,\"y\"\n" [ "line 2"; "Quote" ]
+            refusesText "a footer, below a title" id "```csv\na,b\nx,y\nz,w\n```\n" [ "line 5" ]
+            refusesText "one endless line" id (String.replicate 30_000 "1,") [ "30001 columns" ]
             refusesText "an empty file" id "" [ "empty" ]
             refusesText "a workbook" id "PK\003\004rest" [ "Excel" ]
             refusesText

@@ -46,6 +46,7 @@ let private spellings: (string * string) list =
         "spaces around headers", clean.Replace("Name,Price,Day,Zip", " Name ,Price , Day,Zip  ")
         "a space after each delimiter",
         "Name, Price, Day, Zip\nZoë Müller, 1234.5, 2025-03-14, 01234\n\"Smith, Ann\", -0.75, \"2025-04-03\", 10115\n"
+        "spaces around quoted headers", clean.Replace("Name,Price,Day", " \"Name\" , \"Price\",\"Day\" ")
         "a delimiter at each line's end", clean.Replace("\n", ",\n")
         "Windows line ends", clean.Replace("\n", "\r\n")
         "old Mac line ends", clean.Replace("\n", "\r")
@@ -116,6 +117,7 @@ let text: Test =
         [
             staysText "codes with leading zeros" [ "12"; "007" ]
             staysText "long digit strings" [ "4111111111111111"; "12345678901234567890123" ]
+            staysText "amounts that a double would round" [ "12345678901234567.89" ]
             staysText "telephone numbers" [ "+4930123456" ]
             staysText "digits in spaced groups" [ "601 234 567" ]
             staysText "codes that look like exponents" [ "12E3"; "7E10" ]
@@ -155,6 +157,13 @@ let detection: Test =
                 "years as names below a title"
                 "Output\nLand,2024,2025\nx,1,2\n"
                 [ "Land:utf8|2024:int64|2025:int64"; "x|1|2" ]
+            placed "thousands of columns with one name" (fun place ->
+                let row (cell: string) =
+                    String.Join(",", Array.create 5000 cell) + "\n"
+
+                Session.registerCsv "t" (place.Save("a.csv", row "c" + row "1")) place.Session
+                Expect.equal (ask "select c + c_5000 from t" place) [ "2" ] "the first and the last")
+
             reads "a header without rows" "a;b\n" [ "a:utf8|b:utf8" ]
             reads
                 "times"

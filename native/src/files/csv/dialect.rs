@@ -19,6 +19,8 @@ pub struct Dialect {
     pub comment: Option<u8>,
     /// A space follows each delimiter, so spaces around values mean nothing.
     pub padded: bool,
+    /// The line of a header that has spaces before a quoted name, or else zero.
+    pub padded_line: u64,
     pub skipped_lines: u64,
 }
 
@@ -44,6 +46,7 @@ impl Dialect {
             escape: byte(options.escape).filter(|&escape| Some(escape) != quote),
             comment: byte(options.comment),
             padded: false,
+            padded_line: 0,
             skipped_lines: options.skip_rows.map_or(u64::from(announced.is_some()), |count| count as u64),
         };
         let attempt = |delimiter| Trial::new(&text, Self { delimiter, ..base }, options);
@@ -99,6 +102,8 @@ impl Trial {
             dialect.skipped_lines = table[0].line - 1;
         }
         dialect.padded = dialect.delimiter != b' ' && table.len() > 1 && table[..2].iter().all(|row| row.is_padded);
+        let header = table.first().filter(|row| row.has_padded_quote && options.has_header != Some(false));
+        dialect.padded_line = header.map_or(0, |row| row.line);
         let width = table.first().map_or(0, |row| row.cells.len());
         let even = table.iter().filter(|row| row.cells.len() == width).count();
         let widest_row = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
@@ -125,6 +130,9 @@ fn sample_rows(text: &str, dialect: Dialect) -> (Vec<Row>, usize) {
         rows.push(Row {
             line: number,
             is_padded: after_delimiters.peek().is_some() && after_delimiters.all(|part| part.starts_with(' ')),
+            has_padded_quote: dialect.quote.is_some_and(|quote| {
+                line(number).is_some_and(|text| text.contains(&format!(" {}", char::from(quote))))
+            }),
             follows_gap: line(number - 1).is_some_and(|above| above.chars().all(|c| c == delimiter || c == ' ')),
             cells,
         });

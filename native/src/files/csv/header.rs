@@ -10,6 +10,7 @@ pub struct Row {
     pub cells: Vec<String>,
     /// A space follows each delimiter.
     pub is_padded: bool,
+    pub has_padded_quote: bool,
     pub follows_gap: bool,
 }
 
@@ -55,10 +56,11 @@ fn is_title(title: &Row, header: &Row) -> bool {
 fn may_be_one_column(above: &[Row], header: &Row, below: &[Row], delimiter: u8) -> bool {
     let has_values = below.iter().any(|row| row.cells.iter().any(|cell| is_value(cell)));
     let is_one_word = !above[0].cells[0].contains(' ');
-    let is_uneven = below.iter().any(|row| row.cells.len() != header.cells.len());
-    above.iter().all(|title| title.cells.len() == 1)
-        && !header.follows_gap
-        && (is_uneven || (!has_values && (header.is_padded || (is_one_word && delimiter != b','))))
+    // An uneven last row is rather a footer.
+    let is_uneven = below.iter().rev().skip(1).any(|row| row.cells.len() != header.cells.len());
+    let is_prose = header.is_padded && !has_values;
+    let is_lists = delimiter != b',' && (is_uneven || (is_one_word && !has_values));
+    above.iter().all(|title| title.cells.len() == 1) && !header.follows_gap && (is_prose || is_lists)
 }
 
 fn is_value(cell: &str) -> bool {

@@ -64,10 +64,16 @@ impl<R: Read> Lines<R> {
 
     /// Passes over a chunk in which there is nothing to do.
     fn pass(&mut self, chunk: &[u8]) -> bool {
-        let Dialect { delimiter, quote, comment, padded, skipped_lines, .. } = self.dialect;
+        let Dialect { delimiter, quote, comment, padded, padded_line, skipped_lines, .. } = self.dialect;
         let is_idle = matches!(self.state, State::LineStart | State::CellStart | State::Bare) && !self.after_return;
         let has = |mark: Option<u8>| mark.is_some_and(|mark| chunk.contains(&mark));
-        if !is_idle || padded || self.line <= skipped_lines || has(quote) || has(comment) || has(Some(b'\r')) {
+        if !is_idle
+            || padded
+            || self.line <= skipped_lines.max(padded_line)
+            || has(quote)
+            || has(comment)
+            || has(Some(b'\r'))
+        {
             return false;
         }
         self.line += count_lines(chunk);
@@ -83,7 +89,7 @@ impl<R: Read> Lines<R> {
     #[inline]
     fn step(&mut self, byte: u8) -> io::Result<Option<u8>> {
         use State::*;
-        let Dialect { delimiter, quote, escape, comment, padded, skipped_lines } = self.dialect;
+        let Dialect { delimiter, quote, escape, comment, padded, padded_line, skipped_lines } = self.dialect;
         let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
         let is_break = matches!(byte, b'\r' | b'\n');
         let ends_pair = after_return && byte == b'\n';
@@ -103,7 +109,7 @@ impl<R: Read> Lines<R> {
                 self.quote_line = self.line;
                 (Quoted, Some(byte))
             }
-            LineStart | CellStart if padded && byte == b' ' => (CellStart, None),
+            LineStart | CellStart if byte == b' ' && (padded || self.line == padded_line) => (CellStart, None),
             LineStart | CellStart => (Bare, Some(byte)),
             Closed if is(quote) => (Quoted, Some(byte)),
             Closed | SpaceAfterQuote if byte == b' ' => (SpaceAfterQuote, None),

@@ -9,6 +9,7 @@ mod lines;
 mod number;
 mod rows;
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arrow::datatypes::{Field, Fields, Schema};
@@ -25,6 +26,9 @@ use super::text::Storage;
 use column::{Column, Reading};
 use dialect::Dialect;
 use rows::Rows;
+
+/// DataFusion's reader takes 128 KB for each column, however few rows the file has.
+const MOST_STOCK_COLUMNS: usize = 2000;
 
 #[derive(Debug)]
 pub struct CsvFile {
@@ -74,16 +78,18 @@ impl Content {
 
 /// Names the unnamed columns as DataFusion does, and numbers the repeats of a name.
 fn distinct_names(header: &[String]) -> Vec<String> {
-    let mut taken = std::collections::HashSet::new();
+    let written: HashSet<&String> = header.iter().collect();
+    let mut counts: HashMap<String, usize> = HashMap::new();
     let name = |(index, given): (usize, &String)| {
         let base = if given.is_empty() { format!("column_{}", index + 1) } else { given.clone() };
-        let mut name = base.clone();
-        let mut repeat = 1;
-        while (name != *given && header.contains(&name)) || !taken.insert(name.clone()) {
-            repeat += 1;
-            name = format!("{base}_{repeat}");
+        let count = counts.entry(base.clone()).or_default();
+        loop {
+            *count += 1;
+            let name = if *count == 1 { base.clone() } else { format!("{base}_{count}") };
+            if name == *given || !written.contains(&name) {
+                return name;
+            }
         }
-        name
     };
     header.iter().enumerate().map(name).collect()
 }
@@ -94,23 +100,14 @@ impl CsvFile {
         Ok(Self { options: Arc::clone(options), storage, content })
     }
 
-    fn by_name(&self, table: &Schema) -> Vec<Option<usize>> {
-        table.fields().iter().map(|field| columns::locate(&self.content.names, table.fields(), field.name())).collect()
-    }
-
-    /// Whether a declared schema renames the file's columns, rather than picks them by name.
-    fn is_positional(&self, table: &Schema) -> bool {
-        let places = self.by_name(table);
-        places.len() == self.content.names.len()
-            && places.iter().enumerate().all(|(index, place)| place.is_none_or(|place| place == index))
-    }
-
-    /// The place in this file of each of the table's columns.
+    /// The place in this file of each of the table's columns. A declared schema that fits the file
+    /// column for column renames them.
     fn places(&self, table: &Schema) -> Vec<Option<usize>> {
-        match self.options.has_schema && self.is_positional(table) {
-            true => (0..table.fields().len()).map(Some).collect(),
-            false => self.by_name(table),
-        }
+        let by_name = columns::places(&self.content.names, table.fields());
+        let renames = self.options.has_schema
+            && by_name.len() == self.content.names.len()
+            && by_name.iter().enumerate().all(|(index, place)| place.is_none_or(|place| place == index));
+        if renames { (0..by_name.len()).map(Some).collect() } else { by_name }
     }
 }
 
@@ -141,6 +138,7 @@ impl Survey for CsvFile {
         let in_order = self.places(table).into_iter().eq((0..readings.len()).map(Some));
         let is_plain = *is_tidy
             && in_order
+            && readings.len() <= MOST_STOCK_COLUMNS
             && self.storage.encoding == UTF_8
             && (has_header || !self.storage.has_byte_order_mark)
             && readings.iter().zip(table.fields()).all(|(reading, field)| reading.is_natively(field.data_type()));
@@ -158,12 +156,10 @@ impl Survey for CsvFile {
     }
 
     fn read(&self, source: &Source, request: &Request) -> Result<Batches> {
-        let places = self.places(&request.table);
-        let mut cells = Vec::new();
-        for field in request.wanted.fields() {
-            let place = places[request.table.index_of(field.name())?];
-            cells.push(place.map(|index| (index, self.content.readings[index].clone())));
-        }
+        let places: HashMap<&str, _> =
+            columns::names(request.table.fields()).into_iter().zip(self.places(&request.table)).collect();
+        let cell = |name| places[name].map(|index| (index, self.content.readings[index].clone()));
+        let cells = columns::names(request.wanted.fields()).into_iter().map(cell).collect();
         let rows = Rows::open(self.storage.open(source)?, self.content.dialect, &self.options)?;
         Ok(batches::read(rows, cells, request.clone()))
     }

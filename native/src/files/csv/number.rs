@@ -36,7 +36,7 @@ pub fn parse(text: &str, separator: char, plain: &mut String) -> Option<Number> 
     let group_separator = ungroup(whole, plain)?;
     let digits = plain.len() - start;
     let is_float = decimals.is_some() || !exponent.is_empty();
-    let is_code = (digits > 1 && whole.starts_with('0')) || (digits > MOST_DIGITS && !is_float);
+    let is_code = (digits > 1 && whole.starts_with('0')) || digits > MOST_DIGITS;
     if is_code || digits + decimals.map_or(0, str::len) == 0 || !decimals.is_none_or(is_digits) {
         return None;
     }

@@ -7,6 +7,7 @@ use datafusion::error::Result;
 
 use super::dialect::Dialect;
 use super::lines::{Lines, start_line};
+use crate::files::columns::check_count;
 use crate::files::errors::malformed;
 use crate::files::options::ReadOptions;
 use crate::files::source::Input;
@@ -44,6 +45,7 @@ impl Rows {
         if !rows.next_record()? {
             return Ok(rows);
         }
+        check_count(rows.record.len())?;
         if options.has_header == Some(false) {
             rows.header = vec![String::new(); rows.record.len()];
             rows.least = rows.header.len();

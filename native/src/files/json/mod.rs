@@ -3,6 +3,7 @@
 mod shape;
 mod values;
 
+use std::collections::HashMap;
 use std::io::BufReader;
 use std::sync::Arc;
 
@@ -37,10 +38,11 @@ impl JsonFile {
         Ok(Self { storage, keys, is_lines })
     }
 
-    /// The file's spelling of a column's name, and the shape of its values.
-    fn find(&self, table: &Schema, column: &FieldRef) -> Option<(&str, &Shape)> {
-        let index = columns::locate(&self.keys.names, table.fields(), column.name())?;
-        Some((&self.keys.names[index], &self.keys.shapes[index]))
+    /// The table's columns that the file has, each with the file's name for it and the shape of its values.
+    fn found<'a>(&'a self, table: &'a Schema) -> impl Iterator<Item = (&'a FieldRef, &'a String, &'a Shape)> {
+        let Object { names, shapes, .. } = &self.keys;
+        let places = columns::places(names, table.fields());
+        table.fields().iter().zip(places).filter_map(|(column, place)| Some((column, &names[place?], &shapes[place?])))
     }
 }
 
@@ -67,27 +69,28 @@ impl Survey for JsonFile {
     }
 
     fn check(&self, declared: &Schema) -> Result<()> {
-        for column in declared.fields() {
-            if self.find(declared, column).is_some_and(|(_, shape)| shape.loses_fractions_as(column.data_type())) {
+        for (column, _, shape) in self.found(declared) {
+            if shape.loses_fractions_as(column.data_type()) {
                 let (name, wanted) = (column.name(), column.data_type());
                 return Err(malformed(format!("the column '{name}' has fractions, which {wanted} cannot hold")));
             }
         }
-        columns::check_overlap(declared, &self.keys.names.iter().map(String::as_str).collect::<Vec<_>>())
+        columns::check_overlap(declared, &self.keys.names)
     }
 
     fn stock(&self, table: &Schema) -> Option<Stock> {
-        let fits = |column: &FieldRef| {
-            (self.find(table, column))
-                .is_none_or(|(name, shape)| name == column.name() && shape.is_natively(column.data_type()))
-        };
+        let fits = self
+            .found(table)
+            .all(|(column, name, shape)| name == column.name() && shape.is_natively(column.data_type()));
         let is_plain = self.is_lines && self.storage.encoding == UTF_8 && !self.storage.has_byte_order_mark;
-        (is_plain && table.fields().iter().all(fits)).then(|| Stock::Json(self.storage.compression.into()))
+        (is_plain && fits).then(|| Stock::Json(self.storage.compression.into()))
     }
 
     fn read(&self, source: &Source, request: &Request) -> Result<Batches> {
-        let as_spelt = |column: &FieldRef| match self.find(&request.table, column) {
-            Some((name, _)) => Arc::new(column.as_ref().clone().with_name(name)),
+        let spellings: HashMap<_, _> =
+            self.found(&request.table).map(|(column, name, _)| (column.name(), name)).collect();
+        let as_spelt = |column: &FieldRef| match spellings.get(column.name()) {
+            Some(&name) => Arc::new(column.as_ref().clone().with_name(name)),
             None => Arc::clone(column),
         };
         let spelt = Schema::new(request.wanted.fields().iter().map(as_spelt).collect::<Fields>());

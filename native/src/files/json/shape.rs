@@ -8,6 +8,7 @@ use arrow::datatypes::{DataType, Field, Fields};
 use datafusion::error::Result;
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use crate::files::columns::check_count;
 use crate::files::errors::malformed;
 
 #[derive(Debug, Default)]
@@ -45,6 +46,7 @@ impl Object {
     }
 
     pub fn fields(&self) -> Result<Fields> {
+        check_count(self.names.len())?;
         let mut fields = Vec::new();
         for (name, shape) in self.names.iter().zip(&self.shapes) {
             fields.extend(shape.data_type(name)?.map(|data_type| Field::new(name, data_type, true)));

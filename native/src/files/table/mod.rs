@@ -106,9 +106,9 @@ impl FileTable {
         }
         let fields = survey.fields()?;
         let names = columns::names(&fields);
-        for column in table.fields() {
+        for (column, place) in table.fields().iter().zip(columns::places(&names, table.fields())) {
             let (name, wanted) = (column.name(), column.data_type());
-            let fault = match columns::locate(&names, table.fields(), name).map(|index| fields[index].data_type()) {
+            let fault = match place.map(|index| fields[index].data_type()) {
                 None if self.origin == Origin::Sparse || names.is_empty() => continue,
                 None => format!("it has no column '{name}'"),
                 Some(found) if columns::holds(wanted, found) => continue,
