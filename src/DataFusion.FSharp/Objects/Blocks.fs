@@ -1,0 +1,120 @@
+namespace DataFusion.FSharp
+
+#nowarn "9"
+
+open System
+open System.Buffers
+open System.Collections.Generic
+open System.Linq.Expressions
+open System.Numerics
+open System.Reflection
+open System.Runtime.InteropServices
+open System.Threading
+open Microsoft.FSharp.NativeInterop
+open Apache.Arrow
+
+/// Native memory that is used again, so that a scan writes to pages that are mapped and probably cached.
+module internal BlockPool =
+    /// The most bytes that wait in the pool.
+    [<Literal>]
+    let private Limit = 33_554_432L
+
+    /// The free blocks of each power of two.
+    let private free: Stack<nativeint>[] = Array.init 32 (fun _ -> Stack())
+    let private waiting: int64 ref = ref 0L
+
+    /// The size of the block that holds this many bytes.
+    let sizeFor (bytes: int) : int =
+        if bytes > (1 <<< 30) then Int32.MaxValue else int (BitOperations.RoundUpToPowerOf2(uint32 (max 64 bytes)))
+
+    let rent (size: int) : nativeint =
+        let blocks = free[BitOperations.Log2(uint32 size - 1u) + 1]
+
+        match lock blocks (fun () -> if blocks.Count > 0 then blocks.Pop() else 0n) with
+        | 0n -> IntPtr(NativeMemory.AlignedAlloc(unativeint size, 64un))
+        | address ->
+            Interlocked.Add(&waiting.contents, -int64 size) |> ignore
+            address
+
+    let giveBack (size: int) (address: nativeint) : unit =
+        if Interlocked.Add(&waiting.contents, int64 size) <= Limit then
+            let blocks = free[BitOperations.Log2(uint32 size - 1u) + 1]
+            lock blocks (fun () -> blocks.Push address)
+        else
+            Interlocked.Add(&waiting.contents, -int64 size) |> ignore
+            NativeMemory.AlignedFree(address.ToPointer())
+
+/// A block of the pool, with whatever its last user left in it. Disposing it gives it back.
+[<Sealed; AllowNullLiteral>]
+type internal Block(bytes: int) =
+    inherit MemoryManager<byte>()
+    let size = BlockPool.sizeFor bytes
+    let mutable address = BlockPool.rent size
+    let mutable length = size
+
+    member _.Address: nativeint = address
+    member _.Size: int = size
+    member _.Shorten(used: int) : unit = length <- used
+
+    override _.GetSpan() : Span<byte> = Span<byte>(address.ToPointer(), (if address = 0n then 0 else length))
+    override _.Pin(index: int) : MemoryHandle = new MemoryHandle((address + nativeint index).ToPointer())
+    override _.Unpin() : unit = ()
+
+    override _.Dispose(_: bool) : unit =
+        match Interlocked.Exchange(&address, 0n) with
+        | 0n -> ()
+        | owned -> BlockPool.giveBack size owned
+
+module internal Blocks =
+    let free (block: Block) : unit =
+        if not (isNull block) then
+            (block :> IDisposable).Dispose()
+
+    /// A block of at least `bytes` that starts with the contents of `block`, which may be null.
+    let grow (bytes: int64) (block: Block) : Block =
+        if bytes > int64 Int32.MaxValue then
+            raise (InvalidCastException "A column of one batch would take more than 2 GB. Use a smaller batch size.")
+
+        let larger = new Block(int bytes)
+
+        if not (isNull block) then
+            block.GetSpan().CopyTo(larger.GetSpan())
+            free block
+
+        larger
+
+    /// Apache.Arrow counts the references to a buffer that has an owner, but keeps that constructor internal.
+    /// Should it go, buffers are copied.
+    let private adopt: Func<IMemoryOwner<byte>, ArrowBuffer> =
+        let hidden = BindingFlags.Instance ||| BindingFlags.NonPublic ||| BindingFlags.Public
+
+        match typeof<ArrowBuffer>.GetConstructor(hidden, [| typeof<IMemoryOwner<byte>> |]) with
+        | null ->
+            Func<IMemoryOwner<byte>, ArrowBuffer>(fun owner ->
+                use copied = owner
+                new ArrowBuffer(ReadOnlyMemory(copied.Memory.ToArray())))
+        | create ->
+            let owner = Expression.Parameter typeof<IMemoryOwner<byte>>
+            Expression.Lambda<Func<IMemoryOwner<byte>, ArrowBuffer>>(Expression.New(create, [| owner :> Expression |]), owner).Compile()
+
+    /// Hands the first bytes of a block, which may be null, to a buffer.
+    let toBuffer (used: int) (block: Block) : ArrowBuffer =
+        if isNull block then
+            ArrowBuffer.Empty
+        else
+            block.Shorten used
+            adopt.Invoke block
+
+/// Typed access to native memory.
+module internal Raw =
+    let inline get<'T when 'T: unmanaged> (start: nativeint) (index: int) : 'T =
+        NativePtr.get (NativePtr.ofNativeInt<'T> start) index
+
+    let inline set<'T when 'T: unmanaged> (start: nativeint) (index: int) (value: 'T) : unit =
+        NativePtr.set (NativePtr.ofNativeInt<'T> start) index value
+
+    let inline bit (start: nativeint) (index: int) : bool =
+        (int (get<byte> start (index >>> 3)) >>> (index &&& 7)) &&& 1 <> 0
+
+    let inline span (start: nativeint) (length: int) : Span<byte> = Span<byte>(start.ToPointer(), length)
+    let inline bytes (start: nativeint) (length: int) : ReadOnlySpan<byte> = ReadOnlySpan<byte>(start.ToPointer(), length)

@@ -1,0 +1,85 @@
+namespace DataFusion.FSharp
+
+open System
+open System.Collections.Generic
+open Apache.Arrow
+
+/// Tables whose rows are .NET objects.
+[<AutoOpen>]
+module ObjectTables =
+    /// Making providers of objects. A type that cannot be a table is a PlanException that names the member at fault.
+    [<RequireQualifiedAccess>]
+    module TableProvider =
+        let private trusted (schema: Schema) (scan: ScanRequest -> IAsyncEnumerable<RecordBatch>) : TableProvider =
+            { Schema = schema; Scan = scan; Capabilities = Capabilities.none }
+            |> TableProvider.withProjection
+            |> TableProvider.withoutValidation
+
+        /// The framework's collections can be read at any time, on any thread, to no other effect.
+        let private isPlainCollection (items: seq<'T>) : bool =
+            let source = items.GetType()
+            let home = string source.Namespace
+
+            items :? IReadOnlyCollection<'T>
+            && (source.IsArray || home.StartsWith "System.Collections" || home = "Microsoft.FSharp.Collections")
+
+        /// Fewer rows than this are not worth a thread.
+        [<Literal>]
+        let private RowsInPartition = 32_768
+
+        /// A table with a column for each public property and field of the items. Each query reads the sequence again,
+        /// takes only the members that it uses, and stops at its limit. Large arrays and lists are read in parallel.
+        let ofSeq (items: seq<'T>) : TableProvider =
+            Guard.notNull (nameof items) items
+            let plain = isPlainCollection items
+            let schema = if plain then Survey.schemaOf items else Fields.schemaOf typeof<'T>
+
+            let indexed (list: IReadOnlyList<'T>) =
+                trusted schema (fun request -> ObjectScans.ofList request list)
+                |> TableProvider.withPartitions (Math.Clamp(list.Count / RowsInPartition, 1, Environment.ProcessorCount))
+                |> TableProvider.withRowCount (fun () -> ExactRows(int64 list.Count))
+
+            let sequential = trusted schema (fun request -> ObjectScans.ofSeq request items)
+
+            match items with
+            // An F# list has an indexer, which walks it.
+            | :? list<'T> as list when list.Length >= 2 * RowsInPartition -> indexed (Array.ofList list)
+            | :? list<'T> as list -> sequential |> TableProvider.withExactRowCount (int64 list.Length)
+            | :? IReadOnlyList<'T> as list when plain -> indexed list
+            | :? IReadOnlyCollection<'T> as collection when plain ->
+                sequential |> TableProvider.withRowCount (fun () -> EstimatedRows(int64 collection.Count))
+            | _ -> sequential
+
+        /// A table of an asynchronous sequence, which each query reads again.
+        let ofAsyncSeq (items: IAsyncEnumerable<'T>) : TableProvider =
+            Guard.notNull (nameof items) items
+            trusted (Fields.schemaOf typeof<'T>) (fun request -> ObjectScans.ofAsyncSeq request items)
+
+        /// A provider whose scan returns objects. Only the members in the request's schema are read, so the scan may leave
+        /// the others unset. The `with...` functions add filters, partitions and the rest.
+        let ofRows (scan: ScanRequest -> #seq<'T>) : TableProvider =
+            Guard.notNull (nameof scan) scan
+            trusted (Fields.schemaOf typeof<'T>) (fun request -> ObjectScans.ofSeq request (scan request :> seq<'T>))
+
+        /// `ofRows` for a scan that returns an asynchronous sequence.
+        let ofAsyncRows (scan: ScanRequest -> IAsyncEnumerable<'T>) : TableProvider =
+            Guard.notNull (nameof scan) scan
+            trusted (Fields.schemaOf typeof<'T>) (fun request -> ObjectScans.ofAsyncSeq request (scan request))
+
+    let private draftOf (typed: TableProvider) (draft: ProviderDraft<MissingSchema, MissingScan>) =
+        ProviderDraft(typed.Schema, typed.Scan, draft.Refine >> TableProvider.withProjection >> TableProvider.withoutValidation)
+
+    type ProviderBuilder with
+        /// In place of `schema` and `scan`: a scan that returns objects.
+        [<CustomOperation "rows">]
+        member _.Rows
+            (draft: ProviderDraft<MissingSchema, MissingScan>, scan: ScanRequest -> #seq<'T>)
+            : ProviderDraft<Schema, ScanRequest -> IAsyncEnumerable<RecordBatch>> =
+            draftOf (TableProvider.ofRows scan) draft
+
+        /// In place of `schema` and `scan`: a scan that returns an asynchronous sequence of objects.
+        [<CustomOperation "asyncRows">]
+        member _.AsyncRows
+            (draft: ProviderDraft<MissingSchema, MissingScan>, scan: ScanRequest -> IAsyncEnumerable<'T>)
+            : ProviderDraft<Schema, ScanRequest -> IAsyncEnumerable<RecordBatch>> =
+            draftOf (TableProvider.ofAsyncRows scan) draft
