@@ -118,12 +118,14 @@ module internal NumberReaders =
 
         let is (other: Type) = target = other
 
-        if dataType :? NumberType && is (Fields.naturalType dataType) then
+        // Apache.Arrow counts Boolean among the number types.
+        if dataType :? BooleanType then
+            (if is typeof<bool> then Readers.some (BooleanReader()) else None)
+        elif dataType :? NumberType && is (Fields.naturalType dataType) then
             Some(Shapes.instantiate typedefof<SlotReader<int>> [ target ] [])
         elif target.IsEnum && (integers dataType).IsSome then
             let number = Enum.GetUnderlyingType target
             tryCreate place dataType number |> Option.map (fun inner -> Shapes.instantiate typedefof<EnumReader<_, _>> [ number; target ] [ inner ])
-        elif is typeof<bool> && dataType :? BooleanType then Readers.some (BooleanReader())
         elif is typeof<sbyte> then whole -128L 127UL sbyte
         elif is typeof<int16> then whole -32768L 32767UL int16
         elif is typeof<int> then whole (int64 Int32.MinValue) (uint64 Int32.MaxValue) int
