@@ -1,0 +1,96 @@
+using System.Data.Common;
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+using Apache.Arrow.Types;
+
+namespace DataFusion.Databases;
+
+/// <summary>The type of a PostgreSQL column. What has no counterpart in the engine is read as its text.</summary>
+internal static partial class PostgreSqlColumns
+{
+    /// <summary>The last instant that the column's microseconds and .NET both hold.</summary>
+    private static readonly DateTime Latest = DateTime.MaxValue.AddTicks(-9);
+
+    /// <param name="name">The column's name.</param>
+    /// <param name="reference">The column in SQL.</param>
+    /// <param name="declared">The driver's name for its type, such as <c>numeric(10, 2)</c>.</param>
+    public static Column For(string name, string reference, string declared)
+    {
+        return Facets().Replace(declared, "") switch
+        {
+            "boolean" => Exact(ColumnType.Of<bool>()),
+            "smallint" => Exact(ColumnType.Of<short>()),
+            "integer" => Exact(ColumnType.Of<int>()),
+            "bigint" => Exact(ColumnType.Of<long>()),
+
+            // Any NaN is the greatest value to PostgreSQL, but to the engine one with its sign bit set is the least.
+            "real" => Exact(ColumnType.Of((row, at) => row.GetFloat(at) is var value && float.IsNaN(value) ? float.Abs(value) : value)),
+            "double precision" => Exact(ColumnType.Of((row, at) => row.GetDouble(at) is var value && double.IsNaN(value) ? double.Abs(value) : value)),
+            "numeric" => Exact(ColumnType.Of<decimal>(arrowType: Decimal(declared))) with { Agreement = Agreement.OnReadableValues },
+            "text" or "character varying" => Text(reference),
+            "bytea" => Exact(ColumnType.OfClass<byte[]>()),
+            "date" => Calendar(ColumnType.Of(Read<DateOnly>)),
+            "timestamp without time zone" => Calendar(ColumnType.Of(ReadTimestamp, ColumnType.Microseconds)),
+            "timestamp with time zone" => Calendar(ColumnType.Of((row, at) => new DateTimeOffset(ReadTimestamp(row, at), TimeSpan.Zero), ColumnType.UtcMicroseconds)),
+            "time without time zone" => Exact(ColumnType.Of(Read<TimeOnly>, new Time64Type(TimeUnit.Microsecond))),
+
+            // To PostgreSQL a month equals 30 days.
+            "interval" => new(name, ColumnType.Of(Read<TimeSpan>, DurationType.Microsecond), reference),
+
+            // UUIDs are in the same order as their lower-case text, which is what the engine sees.
+            "uuid" => Exact(ColumnType.Of<Guid>()) with
+            {
+                CanSend = value => Guid.TryParse((string)value, out var key) && key.ToString() == (string)value,
+                ToParameter = value => Guid.TryParse((string)value, out var key) ? key : value,
+            },
+            "boolean[]" => List<bool?>(),
+            "smallint[]" => List<short?>(),
+            "integer[]" => List<int?>(),
+            "bigint[]" => List<long?>(),
+            "real[]" => List<float?>(),
+            "double precision[]" => List<double?>(),
+            "text[]" or "character varying[]" => List<string>(),
+            _ => Text($"CAST({reference} AS text)"),
+        };
+
+        Column Exact(ColumnType type) => new(name, type, reference) { Agreement = Agreement.Full };
+
+        Column List<T>() => new(name, ColumnType.OfClass(Read<T[]>), reference);
+
+        Column Text(string expression) => Exact(ColumnType.OfClass<string>()) with
+        {
+            Expression = expression,
+            Bytewise = $"{expression} COLLATE \"C\"",
+            CanSend = value => !((string)value).Contains('\0', StringComparison.Ordinal),
+        };
+
+        // The driver takes .NET's first and last values for the infinities, so those are inserted as text and never compared.
+        Column Calendar(ColumnType type) => Exact(type) with
+        {
+            CanSend = value => !IsExtreme(value),
+            ToParameter = value => IsExtreme(value) ? ((IFormattable)value).ToString("O", CultureInfo.InvariantCulture) : value,
+        };
+    }
+
+    private static T Read<T>(DbDataReader reader, int ordinal) => reader.GetFieldValue<T>(ordinal);
+
+    private static DateTime ReadTimestamp(DbDataReader reader, int ordinal) => new(Math.Min(reader.GetDateTime(ordinal).Ticks, Latest.Ticks));
+
+    private static bool IsExtreme(object value) => value switch
+    {
+        DateOnly day => day == DateOnly.MinValue || day == DateOnly.MaxValue,
+        DateTime time => time == DateTime.MinValue || time >= Latest,
+        DateTimeOffset time => IsExtreme(time.UtcDateTime),
+        _ => false,
+    };
+
+    private static Decimal128Type? Decimal(string declared)
+    {
+        var numbers = Facets().Match(declared).Groups[1].Captures.Select(number => int.Parse(number.Value, CultureInfo.InvariantCulture)).ToList();
+        return ColumnType.Decimal(numbers.ElementAtOrDefault(0), numbers.ElementAtOrDefault(1));
+    }
+
+    [GeneratedRegex(@"\((?:(-?[0-9]+),? ?)+\)")]
+    private static partial Regex Facets();
+}
