@@ -9,6 +9,7 @@ use datafusion::common::{exec_datafusion_err, plan_datafusion_err, plan_err};
 use datafusion::error::Result;
 
 use super::error::catching;
+use super::views;
 
 /// The deepest nesting of a type. Both sides walk types recursively.
 const MAX_TYPE_DEPTH: usize = 64;
@@ -74,6 +75,13 @@ pub fn import_batch(array: FFI_ArrowArray, schema: &SchemaRef, checks: Checks) -
 fn import_column(data: &ArrayData, checks: Checks) -> Result<ArrayRef> {
     match checks {
         Checks::Layout => data.validate()?,
+        Checks::Values if data.data_type() == &DataType::Utf8View => {
+            data.validate()?;
+            data.validate_nulls()?;
+            if !views::are_valid(data) {
+                data.validate_values()?;
+            }
+        }
         Checks::Values => {
             data.validate_full()?;
             check_unions(data)?;

@@ -1,7 +1,8 @@
 //! Calls from .NET: each is a task that completes exactly once, whatever becomes of its work.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 use datafusion::error::Result;
 use futures::future::{AbortHandle, Abortable};
@@ -10,6 +11,8 @@ use parking_lot::Mutex;
 use super::abi::{DF_STATUS_CANCELLED, DF_STATUS_FAILED, DF_STATUS_OK, DfHost};
 use super::error::{catching, catching_async, describe};
 use super::{Message, runtime};
+
+const LINGER: Duration = Duration::from_micros(60);
 
 static NEXT: AtomicU64 = AtomicU64::new(1);
 static RUNNING: Mutex<BTreeMap<u64, AbortHandle>> = Mutex::new(BTreeMap::new());
@@ -42,8 +45,24 @@ pub fn start(host: &'static DfHost, caller: u64, op: String, request: Result<Mes
         if let Err(error) = sent {
             let _ = complete(DF_STATUS_FAILED, describe(&error));
         }
+        linger();
     });
     call
+}
+
+/// Calls come in runs: plan, start, read. A worker that stays awake for a moment takes the next one with its caches
+/// warm, and without the wait for a thread to wake. One worker does so at a time.
+fn linger() {
+    static LINGERING: AtomicBool = AtomicBool::new(false);
+    if LINGERING.swap(true, Ordering::Acquire) {
+        return;
+    }
+    let since = Instant::now();
+    let metrics = runtime::engine().metrics();
+    while since.elapsed() < LINGER && metrics.global_queue_depth() == 0 {
+        std::thread::yield_now();
+    }
+    LINGERING.store(false, Ordering::Release);
 }
 
 pub fn cancel(call: u64) {

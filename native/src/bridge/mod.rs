@@ -8,6 +8,7 @@ mod handles;
 mod host;
 mod message;
 pub mod runtime;
+mod views;
 
 pub use arrow_data::Checks;
 pub use error::{catching, catching_async, raise};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, StringArray};
 use arrow::compute::{CastOptions, can_cast_types, cast_with_options};
-use arrow::datatypes::{DataType, Field, Float32Type, Float64Type};
+use arrow::datatypes::{DataType, Field, Float32Type, Float64Type, TimeUnit};
 use datafusion::common::nested_struct::cast_column;
 use datafusion::error::Result;
 
@@ -79,14 +79,30 @@ fn converts(given: &DataType, wanted: &DataType) -> bool {
     }
 }
 
-/// The type in which an argument is passed, if the parameter takes it. With `as_values`, .NET reads the argument
-/// into its own values, which loses less than a cast to the declared precision would.
-pub fn target(given: &DataType, wanted: &DataType, as_values: bool) -> Option<DataType> {
-    let precise = matches!(family(wanted), Family::Decimal | Family::Timestamp | Family::Time | Family::Text);
-    if as_values && precise && family(given) == family(wanted) {
-        Some(given.clone())
-    } else {
-        converts(given, wanted).then(|| wanted.clone())
+/// The type in which an argument is passed to a function over Arrow arrays, if the parameter takes it.
+pub fn for_arrays(given: &DataType, wanted: &DataType) -> Option<DataType> {
+    converts(given, wanted).then(|| wanted.clone())
+}
+
+/// The type in which an argument is passed to a lambda, if the parameter takes it. .NET reads every precision and
+/// matches the members of a struct itself, which loses less than a cast to the declared type would.
+pub fn for_values(given: &DataType, wanted: &DataType) -> Option<DataType> {
+    use Family::*;
+    if let (Some(given), Some(wanted)) = (item(given), item(wanted)) {
+        return Some(DataType::new_list(for_values(given.data_type(), wanted.data_type())?, true));
+    }
+    match (given, wanted) {
+        (DataType::Dictionary(_, values), _) => for_values(values, wanted),
+        (DataType::Struct(_), DataType::Struct(_)) | (DataType::Map(..), DataType::Map(..)) => Some(given.clone()),
+        // Nanoseconds do not reach every date.
+        (DataType::Date32 | DataType::Date64, DataType::Timestamp(_, zone)) => {
+            Some(DataType::Timestamp(TimeUnit::Millisecond, zone.clone()))
+        }
+        _ => match (family(given), family(wanted)) {
+            (Integer, Decimal) => Some(given.clone()),
+            (from @ (Decimal | Timestamp | Time | Span | Text), to) if from == to => Some(given.clone()),
+            _ => for_arrays(given, wanted),
+        },
     }
 }
 

@@ -23,8 +23,7 @@ pub struct Declared {
     volatility: String,
     /// Whether the function returns a task.
     pub waits: bool,
-    /// Whether .NET converts the values. It then takes decimals and times in any precision, and its results
-    /// need no checking.
+    /// Whether .NET converts the values. Its results then need no checking.
     converts: bool,
 }
 
@@ -106,7 +105,8 @@ impl Function {
 
     fn passed_as(&self, index: usize, given: &DataType) -> Result<DataType> {
         let wanted = self.parameters[index].data_type();
-        coercion::target(given, wanted, self.declared.converts).ok_or_else(|| {
+        let target = if self.declared.converts { coercion::for_values } else { coercion::for_arrays };
+        target(given, wanted).ok_or_else(|| {
             plan_datafusion_err!(
                 "Function '{}' takes {wanted} as argument {}, and {given} does not convert to it without a CAST",
                 self.name(),

@@ -7,6 +7,7 @@ mod coercion;
 mod execution;
 mod function;
 mod gathered;
+mod growth;
 mod scalar;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use crate::session::Session;
 use aggregate::HostAggregate;
 pub use execution::create_physical_plan;
 use function::Function;
+pub use growth::guard_growth;
 use scalar::HostScalar;
 
 pub fn register_pack(state: &mut SessionState, pack: &str) -> Result<()> {

@@ -13,12 +13,13 @@ use datafusion::error::Result;
 use datafusion::execution::{SendableRecordBatchStream, SessionState, TaskContext};
 use datafusion::functions_aggregate::count::count_all;
 use datafusion::logical_expr::{Expr, LogicalPlan, LogicalPlanBuilder};
+use datafusion::physical_plan::stream::RecordBatchStreamAdapter;
 use datafusion::physical_plan::{ExecutionPlan, collect_partitioned, execute_stream};
 use datafusion::prelude::DataFrame;
 use futures::TryStreamExt;
 
 use crate::bridge::{HostObject, Message, unknown_operation};
-use crate::session::Session;
+use crate::session::{Session, spill};
 pub use cursor::Cursor;
 
 /// A plan that can run any number of times, each with the session's settings of that moment.
@@ -41,7 +42,7 @@ impl Frame {
 
     async fn stream(&self, plan: &LogicalPlan, request: &Message) -> Result<SendableRecordBatchStream> {
         let (physical, context) = prepare(&self.session.ctx.state(), plan, request.object(0).ok()).await?;
-        let stream = execute_stream(Arc::clone(&physical), context)?;
+        let stream = execute(Arc::clone(&physical), context)?;
         Ok(match request.object(1) {
             Ok(listener) => progress::report(stream, physical, listener),
             Err(_) => stream,
@@ -95,17 +96,24 @@ async fn prepare(
     Ok((physical, Arc::new(context)))
 }
 
+fn execute(plan: Arc<dyn ExecutionPlan>, context: Arc<TaskContext>) -> Result<SendableRecordBatchStream> {
+    let (schema, runtime) = (plan.schema(), context.runtime_env());
+    let batches = execute_stream(plan, context)?.map_err(move |error| spill::explain(error, &runtime));
+    Ok(Box::pin(RecordBatchStreamAdapter::new(schema, batches)))
+}
+
 /// Runs a plan to its end. `scope` is the object that `QueryScope.run` gives on the .NET side.
 pub async fn collect(state: &SessionState, plan: &LogicalPlan, scope: Option<HostObject>) -> Result<Vec<RecordBatch>> {
     let (physical, context) = prepare(state, plan, scope).await?;
-    execute_stream(physical, context)?.try_collect().await
+    execute(physical, context)?.try_collect().await
 }
 
 /// Runs a plan into a table in the engine's memory, keeping its partitions.
 pub async fn load(state: &SessionState, plan: &LogicalPlan, scope: Option<HostObject>) -> Result<MemTable> {
     let (physical, context) = prepare(state, plan, scope).await?;
     let schema = physical.schema();
-    let mut partitions = collect_partitioned(physical, context).await?;
+    let mut partitions =
+        collect_partitioned(physical, context).await.map_err(|error| spill::explain(error, state.runtime_env()))?;
     if partitions.is_empty() {
         partitions.push(Vec::new());
     }

@@ -55,7 +55,7 @@ pub fn restore_pool(ctx: &SessionContext) -> Result<()> {
 
 pub fn statistics(ctx: &SessionContext) -> Value {
     let runtime = ctx.runtime_env();
-    let spilling = runtime.spilling_progress();
+    let spilling = super::spill::Spill::of(ctx).progress();
     let threads = crate::bridge::runtime::engine().metrics();
     json!({
         "memoryInUse": runtime.memory_pool.reserved(),

@@ -2,6 +2,7 @@
 
 mod memory;
 mod options;
+pub mod spill;
 mod statements;
 mod tables;
 mod yielding;
@@ -27,15 +28,17 @@ pub struct Session {
 
 impl Session {
     async fn new(options: Options) -> Result<Self> {
+        let spill = options.spill()?;
         let builder = SessionStateBuilder::new()
-            .with_config(options.config()?)
-            .with_runtime_env(options.runtime()?)
+            .with_runtime_env(options.runtime(&spill)?)
+            .with_config(options.config()?.with_extension(spill))
             .with_default_features()
             .with_physical_optimizer_rule(Arc::new(yielding::YieldInJoins));
         let mut state = crate::files::configure(builder).build();
         for pack in &options.function_packs {
             crate::functions::register_pack(&mut state, pack)?;
         }
+        crate::functions::guard_growth(&mut state)?;
         let default_schema = state.config_options().catalog.default_schema.clone();
         let session = Self { ctx: SessionContext::new_with_state(state), read_only: options.read_only };
         session.catalog()?.register_schema(&default_schema, Arc::new(Tables::default()))?;
@@ -102,7 +105,7 @@ pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
     let text = || request.json::<String>();
     match op {
         "sql" => {
-            let plan = crate::sql::plan(&session, &session.ctx.state(), &text()?).await?;
+            let plan = crate::sql::plan(&session.ctx.state(), &text()?).await?;
             let plan = session.run_plan(plan, request.object(0).ok()).await?;
             Frame::reply(session, plan)
         }

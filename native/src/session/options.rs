@@ -7,18 +7,15 @@ use std::sync::Arc;
 use datafusion::common::{config_datafusion_err, config_err};
 use datafusion::config::ConfigOptions;
 use datafusion::error::Result;
-use datafusion::execution::disk_manager::{DiskManagerBuilder, DiskManagerMode};
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
 use datafusion::logical_expr::{LogicalPlan, SetVariable, Statement};
 use datafusion::prelude::{SessionConfig, SessionContext};
 use serde::Deserialize;
 
 use super::memory::{pool, restore_pool};
+use super::spill::{self, Spill};
 
 const RUNTIME_PREFIX: &str = "datafusion.runtime.";
-/// Merging more spill files at once than this can itself exceed a small memory limit.
-const SPILL_MERGE_FAN_IN: usize = 4;
-
 /// The engine allocates and recurses by these numbers, and running out of memory or stack would end the process.
 const BOUNDS: [(&str, u64, u64); 3] = [
     ("datafusion.execution.batch_size", 1, 1 << 24),
@@ -52,23 +49,13 @@ impl Options {
         Ok(config)
     }
 
-    pub fn runtime(&self) -> Result<Arc<RuntimeEnv>> {
-        let mode = match &self.spill_folder {
-            _ if !self.spill => DiskManagerMode::Disabled,
-            Some(folder) => DiskManagerMode::Directories(vec![folder.clone()]),
-            None => DiskManagerMode::OsTmpDirectory,
-        };
-        let disk = DiskManagerBuilder::default().with_mode(mode).with_max_spill_merge_fan_in(SPILL_MERGE_FAN_IN);
-        RuntimeEnvBuilder::new()
-            .with_memory_pool(pool(self.memory_limit))
-            .with_disk_manager_builder(disk)
-            .build_arc()
-            .map_err(|error| match &self.spill_folder {
-                Some(folder) => {
-                    config_datafusion_err!("The spill folder '{}' cannot be used: {error}", folder.display())
-                }
-                None => error,
-            })
+    pub fn spill(&self) -> Result<Arc<Spill>> {
+        Spill::new(self.spill_folder.clone().filter(|_| self.spill))
+    }
+
+    pub fn runtime(&self, spill: &Arc<Spill>) -> Result<Arc<RuntimeEnv>> {
+        let builder = RuntimeEnvBuilder::new().with_memory_pool(pool(self.memory_limit));
+        builder.with_disk_manager_builder(spill.manager(self.spill)).build_arc()
     }
 
     /// The settings that only a live context can take.
@@ -95,6 +82,10 @@ fn set_config(options: &mut ConfigOptions, key: &str, value: &str) -> Result<()>
 }
 
 pub async fn set(ctx: &SessionContext, key: &str, value: &str) -> Result<()> {
+    if spill::KEYS.contains(&key) {
+        let outcome = Spill::of(ctx).set(&ctx.runtime_env(), key, Some(value));
+        return outcome.map_err(|error| refused(key, value, &error.message()));
+    }
     if !key.starts_with(RUNTIME_PREFIX) {
         set_config(&mut ConfigOptions::clone(ctx.copied_config().options()), key, value)?;
     }
@@ -106,6 +97,9 @@ pub async fn set(ctx: &SessionContext, key: &str, value: &str) -> Result<()> {
 }
 
 pub fn get(ctx: &SessionContext, key: &str) -> Result<Option<String>> {
+    if key == spill::FOLDER {
+        return Ok(Spill::of(ctx).folder());
+    }
     let entries = ctx.copied_config().options().entries();
     match entries.into_iter().chain(ctx.runtime_env().config_entries()).find(|entry| entry.key == key) {
         Some(entry) => Ok(entry.value),

@@ -7,6 +7,7 @@ use datafusion::error::Result;
 use datafusion::logical_expr::{CreateMemoryTable, DdlStatement, LogicalPlan, LogicalPlanBuilder, Statement};
 use datafusion::prelude::SQLOptions;
 
+use super::spill::{self, Spill};
 use super::{Session, memory, options};
 use crate::bridge::HostObject;
 use crate::query;
@@ -21,6 +22,10 @@ impl Session {
         let plan = match plan {
             LogicalPlan::Statement(Statement::SetVariable(set)) => {
                 options::set(&self.ctx, &set.variable, &set.value).await?;
+                return LogicalPlanBuilder::empty(false).build();
+            }
+            LogicalPlan::Statement(Statement::ResetVariable(reset)) if spill::KEYS.contains(&&*reset.variable) => {
+                Spill::of(&self.ctx).set(&self.ctx.runtime_env(), &reset.variable, None)?;
                 return LogicalPlanBuilder::empty(false).build();
             }
             LogicalPlan::Ddl(DdlStatement::CreateMemoryTable(create)) => {

@@ -26,7 +26,7 @@ use parameters::Parameters;
 pub use parameters::{Constant, constants, placeholder, unused_hole};
 pub use planner::Planner;
 
-pub async fn plan(_session: &Session, state: &SessionState, text: &str) -> Result<LogicalPlan> {
+pub async fn plan(state: &SessionState, text: &str) -> Result<LogicalPlan> {
     plan_with(state, text, None).await
 }
 

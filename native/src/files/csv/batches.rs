@@ -9,7 +9,7 @@ use arrow::datatypes::{DataType, Field};
 use datafusion::error::{DataFusionError, Result};
 
 use super::column::Reading;
-use super::rows::Rows;
+use super::rows::{Rows, trim};
 use super::{date, number};
 use crate::files::errors::malformed;
 use crate::files::options::DateOrder;
@@ -76,7 +76,7 @@ fn respell<'a>(
     wanted: &DataType,
     plain: &'a mut String,
 ) -> Result<&'a str, &'static str> {
-    let text = cell.trim();
+    let text = trim(cell);
     let is_respelt = match wanted {
         _ if wanted.is_numeric() => !number::is_plain_integer(text) && respell_number(text, reading, plain)?,
         DataType::Date32 | DataType::Date64 | DataType::Timestamp(..) => respell_moment(text, reading, plain)?,

@@ -4,6 +4,7 @@
 use arrow::datatypes::{DataType, TimeUnit};
 use chrono::{Datelike, Timelike};
 
+use super::rows::trim;
 use super::{date, number};
 use crate::files::options::{DateOrder, ReadOptions};
 
@@ -104,7 +105,7 @@ impl Column {
         if !self.is_boolean && self.point.is_none() && self.comma.is_none() && self.moments.is_none() {
             return;
         }
-        let text = cell.trim();
+        let text = trim(cell);
         self.has_spaces |= text.len() != cell.len();
         if text.is_empty() {
             return;

@@ -49,12 +49,19 @@ pub fn parse(text: &str) -> Option<Moment> {
     rest.0.is_empty().then_some(moment)
 }
 
+fn value(digits: &[u8]) -> Option<u32> {
+    digits.iter().try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| sum * 10 + u32::from(digit - b'0')))
+}
+
 struct Scanner<'a>(&'a str);
 
 impl<'a> Scanner<'a> {
     fn date(&mut self) -> Option<(Option<NaiveDate>, Option<NaiveDate>, char)> {
         let date = |year: u32, month, day| NaiveDate::from_ymd_opt(year as i32, month, day).filter(|_| year > 0);
         let certain = |year, month, day| Some((date(year, month, day), date(year, month, day), ' '));
+        if let Some(date) = self.iso_date() {
+            return Some((Some(date), Some(date), '-'));
+        }
         if let Some(month) = self.month_name() {
             self.skip(".");
             self.one_of(&[' ', '-'])?;
@@ -76,6 +83,18 @@ impl<'a> Scanner<'a> {
                 self.number(4, 4).map(|year| (date(year, second, first), date(year, first, second), separator))
             }
         }
+    }
+
+    /// A short cut for the usual spelling.
+    fn iso_date(&mut self) -> Option<NaiveDate> {
+        let &[a, b, c, d, b'-', e, f, b'-', g, h] = self.0.as_bytes().first_chunk()? else { return None };
+        let date = NaiveDate::from_ymd_opt(
+            value(&[a, b, c, d]).filter(|&year| year > 0)? as i32,
+            value(&[e, f])?,
+            value(&[g, h])?,
+        )?;
+        self.0 = &self.0[10..];
+        Some(date)
     }
 
     fn time(&mut self) -> Option<NaiveTime> {
@@ -115,7 +134,7 @@ impl<'a> Scanner<'a> {
         let length = self.0.bytes().take_while(u8::is_ascii_digit).count();
         let (digits, rest) = Some(self.0.split_at(length)).filter(|_| (shortest..=longest).contains(&length))?;
         self.0 = rest;
-        digits.parse().ok()
+        value(digits.as_bytes())
     }
 
     fn word(&mut self) -> &'a str {

@@ -15,7 +15,12 @@ pub struct Number {
 /// A whole number that every convention spells the same way.
 #[inline]
 pub fn is_plain_integer(text: &str) -> bool {
-    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    is_integer(text.as_bytes())
+}
+
+#[inline]
+fn is_integer(text: &[u8]) -> bool {
+    let digits = text.strip_prefix(b"-").unwrap_or(text);
     (1..=MOST_DIGITS).contains(&digits.len())
         && digits.iter().all(u8::is_ascii_digit)
         && (digits[0] != b'0' || digits.len() == 1)
@@ -28,6 +33,12 @@ pub fn is_not_finite(text: &str) -> bool {
 /// Reads `text` with this decimal separator, and spells it in `plain` as Arrow reads it.
 pub fn parse(text: &str, separator: char, plain: &mut String) -> Option<Number> {
     plain.clear();
+    if let Some(index) = simple_separator(text.as_bytes(), separator as u8) {
+        plain.push_str(&text[..index]);
+        plain.push('.');
+        plain.push_str(&text[index + 1..]);
+        return Some(Number { is_float: true, has_decimals: true, group_separator: None });
+    }
     let unsigned = text.strip_prefix(['-', '−']).inspect(|_| plain.push('-')).unwrap_or(text);
     let (mantissa, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
     let (whole, decimals) =
@@ -53,6 +64,12 @@ pub fn parse(text: &str, separator: char, plain: &mut String) -> Option<Number> 
         }
     }
     Some(Number { is_float, has_decimals: decimals.is_some(), group_separator })
+}
+
+/// The place of the separator in the usual fraction: a plain integer, the separator and digits.
+fn simple_separator(text: &[u8], separator: u8) -> Option<usize> {
+    let index = text.iter().rposition(|byte| !byte.is_ascii_digit())?;
+    (text[index] == separator && is_integer(&text[..index])).then_some(index)
 }
 
 fn is_digits(text: &str) -> bool {

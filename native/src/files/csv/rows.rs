@@ -27,7 +27,16 @@ pub struct Rows {
 }
 
 fn is_blank(cell: &str) -> bool {
-    cell.chars().all(char::is_whitespace)
+    trim(cell).is_empty()
+}
+
+/// `str::trim`, without decoding the ends of the usual cell.
+#[inline]
+pub fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
+        _ => cell.trim(),
+    }
 }
 
 impl Rows {

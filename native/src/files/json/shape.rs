@@ -36,13 +36,16 @@ pub struct Object {
 }
 
 impl Object {
-    fn entry(&mut self, name: String) -> &mut Shape {
-        let index = *self.places.entry(name).or_insert_with_key(|name| {
-            self.names.push(name.clone());
+    /// Most records have their keys in the same order, so `likely` is tried first.
+    fn place(&mut self, name: &str, likely: usize) -> usize {
+        if self.names.get(likely).is_some_and(|known| known == name) {
+            return likely;
+        }
+        *self.places.entry(name.to_owned()).or_insert_with(|| {
+            self.names.push(name.to_owned());
             self.shapes.push(Shape::Null);
             self.names.len() - 1
-        });
-        &mut self.shapes[index]
+        })
     }
 
     pub fn fields(&self) -> Result<Fields> {
@@ -178,9 +181,37 @@ impl<'de> Visitor<'de> for &mut Shape {
             *self = Shape::Conflict;
             return IgnoredAny.visit_map(entries).map(drop);
         };
-        while let Some(name) = entries.next_key()? {
-            entries.next_value_seed(keys.entry(name))?;
+        let mut likely = 0;
+        while let Some(index) = entries.next_key_seed(Key { keys, likely })? {
+            entries.next_value_seed(&mut keys.shapes[index])?;
+            likely = index + 1;
         }
         Ok(())
+    }
+}
+
+/// Reads a key as its place in an object, without copying it.
+struct Key<'a> {
+    keys: &'a mut Object,
+    likely: usize,
+}
+
+impl<'de> DeserializeSeed<'de> for Key<'_> {
+    type Value = usize;
+
+    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<usize, D::Error> {
+        parser.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for Key<'_> {
+    type Value = usize;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    fn visit_str<E: Error>(self, name: &str) -> Result<usize, E> {
+        Ok(self.keys.place(name, self.likely))
     }
 }

@@ -54,6 +54,8 @@ pub const EXPRESSION_DEPTH: Limit =
 pub const RELATION_STEPS: Limit =
     Limit { most: 500_000, what: "steps in all the tables, views and subqueries it names" };
 pub const LIST_ITEMS: Limit = Limit { most: 500_000, what: "items in a list for IN" };
+pub const PLAN_FIELDS: Limit = Limit { most: 1_000_000, what: "protobuf fields in a plan" };
+pub const PLAN_CHAIN: Limit = Limit { most: 1_500, what: "links in a chain of operators or unions" };
 
 /// What a node adds to the depth of an expression. Chains of conditions are the cheapest to plan.
 const CONDITION_LEVELS: usize = 1;
