@@ -9,7 +9,7 @@ namespace DataFusion.Databases;
 /// <summary>The type of a PostgreSQL column. What has no counterpart in the engine is read as its text.</summary>
 internal static partial class PostgreSqlColumns
 {
-    /// <summary>The last instant that the column's microseconds and .NET both hold.</summary>
+    /// <summary>The last microsecond of 9999, for which the library's encoder takes <see cref="DateTime.MaxValue"/>.</summary>
     private static readonly DateTime Latest = DateTime.MaxValue.AddTicks(-9);
 
     /// <param name="name">The column's name.</param>
@@ -30,9 +30,9 @@ internal static partial class PostgreSqlColumns
             "numeric" => Exact(ColumnType.Of<decimal>(arrowType: Decimal(declared))) with { Agreement = Agreement.OnReadableValues },
             "text" or "character varying" => Text(reference),
             "bytea" => Exact(ColumnType.OfClass<byte[]>()),
-            "date" => Calendar(ColumnType.Of(Read<DateOnly>)),
-            "timestamp without time zone" => Calendar(ColumnType.Of(ReadTimestamp, ColumnType.Microseconds)),
-            "timestamp with time zone" => Calendar(ColumnType.Of((row, at) => new DateTimeOffset(ReadTimestamp(row, at), TimeSpan.Zero), ColumnType.UtcMicroseconds)),
+            "date" => Calendar(ColumnType.Of(Read<DateOnly>), "yyyy-MM-dd"),
+            "timestamp without time zone" => Calendar(ColumnType.Of(ReadTimestamp, ColumnType.Microseconds), "yyyy-MM-dd HH:mm:ss.ffffff"),
+            "timestamp with time zone" => Calendar(ColumnType.Of(ReadInstant, ColumnType.UtcMicroseconds), "yyyy-MM-dd HH:mm:ss.ffffffzzz"),
             "time without time zone" => Exact(ColumnType.Of(Read<TimeOnly>, new Time64Type(TimeUnit.Microsecond))),
 
             // To PostgreSQL a month equals 30 days.
@@ -66,16 +66,19 @@ internal static partial class PostgreSqlColumns
         };
 
         // The driver takes .NET's first and last values for the infinities, so those are inserted as text and never compared.
-        Column Calendar(ColumnType type) => Exact(type) with
+        Column Calendar(ColumnType type, string format) => Exact(type) with
         {
             CanSend = value => !IsExtreme(value),
-            ToParameter = value => IsExtreme(value) ? ((IFormattable)value).ToString("O", CultureInfo.InvariantCulture) : value,
+            ToParameter = value => IsExtreme(value) ? ((IFormattable)value).ToString(format, CultureInfo.InvariantCulture) : value,
         };
     }
 
     private static T Read<T>(DbDataReader reader, int ordinal) => reader.GetFieldValue<T>(ordinal);
 
-    private static DateTime ReadTimestamp(DbDataReader reader, int ordinal) => new(Math.Min(reader.GetDateTime(ordinal).Ticks, Latest.Ticks));
+    private static DateTime ReadTimestamp(DbDataReader reader, int ordinal) =>
+        reader.GetDateTime(ordinal) is var time && time < Latest ? time : DateTime.MaxValue;
+
+    private static DateTimeOffset ReadInstant(DbDataReader reader, int ordinal) => new(ReadTimestamp(reader, ordinal).Ticks, TimeSpan.Zero);
 
     private static bool IsExtreme(object value) => value switch
     {

@@ -21,7 +21,10 @@ module internal ArrowTypes =
         | _ -> [||]
 
     let private zone (timestamp: TimestampType) : string =
-        if String.IsNullOrEmpty timestamp.Timezone then "" else $", {timestamp.Timezone}"
+        if String.IsNullOrEmpty timestamp.Timezone then
+            ""
+        else
+            $", {timestamp.Timezone}"
 
     /// What tells a type from others with its TypeId, apart from its children.
     let private parameters (dataType: IArrowType) : string =
@@ -45,10 +48,14 @@ module internal ArrowTypes =
 
             match storage outer with
             | _ when depth > 4 -> "..."
-            | :? DictionaryType as dictionary -> $"Dictionary<{inner dictionary.IndexType}, {inner dictionary.ValueType}>"
+            | :? DictionaryType as dictionary ->
+                $"Dictionary<{inner dictionary.IndexType}, {inner dictionary.ValueType}>"
             | :? NestedType as nested ->
                 let child (field: Field) =
-                    if nested :? StructType then $"{field.Name}: {inner field.DataType}" else inner field.DataType
+                    if nested :? StructType then
+                        $"{field.Name}: {inner field.DataType}"
+                    else
+                        inner field.DataType
 
                 $"""{nested.TypeId}{parameters nested}<{String.Join(", ", Seq.map child nested.Fields)}>"""
             | plain -> $"{plain.TypeId}{parameters plain}"
@@ -62,7 +69,8 @@ module internal ArrowTypes =
         || expected.TypeId = found.TypeId
            && parameters expected = parameters found
            && (match expected, found with
-               | (:? DictionaryType as left), (:? DictionaryType as right) -> left.IndexType.TypeId = right.IndexType.TypeId
+               | (:? DictionaryType as left), (:? DictionaryType as right) ->
+                   left.IndexType.TypeId = right.IndexType.TypeId
                | _ -> (fields expected).Length = (fields found).Length)
 
     /// Refuses a schema that would not cross the boundary intact.

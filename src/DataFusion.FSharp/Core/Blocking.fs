@@ -29,11 +29,28 @@ module internal Blocking =
             BlockingMode.IsOn <- wasOn
             SynchronizationContext.SetSynchronizationContext context
 
+    let private spinners: int ref = ref 0
+
+    /// Waking a thread costs a good part of a short query, so one caller at a time stays awake for a moment.
+    let private spin (pending: Task) : unit =
+        if
+            Environment.ProcessorCount > 1
+            && Interlocked.Exchange(&spinners.contents, 1) = 0
+        then
+            let deadline =
+                Diagnostics.Stopwatch.GetTimestamp() + Diagnostics.Stopwatch.Frequency / 2000L
+
+            while not pending.IsCompleted && Diagnostics.Stopwatch.GetTimestamp() < deadline do
+                Thread.Yield() |> ignore
+
+            Volatile.Write(&spinners.contents, 0)
+
     /// Waits until the task ends, the time is up or the token is cancelled. It never fails.
     let settle (timeout: TimeSpan) (token: CancellationToken) (pending: Task) : Task<unit> =
         backgroundTask {
             if BlockingMode.IsOn then
                 try
+                    spin pending
                     pending.Wait(timeout, token) |> ignore
                 with
                 | :? AggregateException

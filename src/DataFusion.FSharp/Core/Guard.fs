@@ -25,7 +25,10 @@ module internal Guard =
             elif Char.IsSurrogate text[index] then
                 let before = text[max 0 (index - 20) .. index - 1]
                 let code = (int text[index]).ToString "X4"
-                raise (ArgumentException $"The text has a lone surrogate (U+{code}) at index {index}, after \"{before}\".")
+
+                raise (
+                    ArgumentException $"The text has a lone surrogate (U+{code}) at index {index}, after \"{before}\"."
+                )
             else
                 index <- index + 1
 

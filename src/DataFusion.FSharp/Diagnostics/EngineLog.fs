@@ -17,7 +17,10 @@ module EngineLog =
                 handler (enum (Json.asInt entry.Json[0])) (Json.asText entry.Json[1]) (Json.asText entry.Json[2])
                 Task.FromResult Message.empty)
 
-        Bridge.callNow "logging.set" { Message.ofObject listener with Json = Json.number (int64 minimum) }
+        Bridge.callNow "logging.set" {
+            Message.ofObject listener with
+                Json = Json.number (int64 minimum)
+        }
         |> ignore
 
     /// Stops logging.

@@ -14,7 +14,8 @@ module internal Telemetry =
     let private source: ActivitySource = new ActivitySource(Name)
     let private meter: Meter = new Meter(Name)
 
-    let queries: Counter<int64> = meter.CreateCounter<int64>("datafusion.queries", "{query}", "Queries that have ended")
+    let queries: Counter<int64> =
+        meter.CreateCounter<int64>("datafusion.queries", "{query}", "Queries that have ended")
 
     let duration: Histogram<float> =
         meter.CreateHistogram<float>("datafusion.query.duration", "s", "The time from a query's start to its end")
@@ -26,8 +27,15 @@ module internal Telemetry =
         meter.CreateCounter<int64>("datafusion.rows.scanned", "{row}", "Rows that .NET providers have produced")
 
     let memory: ObservableGauge<int64> =
-        let reserved = Func<int64>(fun () -> Json.asInt64 (Bridge.callNow "session.memory" Message.empty).Json)
-        meter.CreateObservableGauge<int64>("datafusion.memory.reserved", reserved, "By", "Memory that queries have reserved")
+        let reserved =
+            Func<int64>(fun () -> Json.asInt64 (Bridge.callNow "session.memory" Message.empty).Json)
+
+        meter.CreateObservableGauge<int64>(
+            "datafusion.memory.reserved",
+            reserved,
+            "By",
+            "Memory that queries have reserved"
+        )
 
     let tag (name: string) (value: obj) : KeyValuePair<string, obj> = KeyValuePair(name, value)
 

@@ -7,16 +7,14 @@ open DataFusion
 
 /// Files to read: their format, their path, and whatever is not to be detected.
 [<NoEquality; NoComparison>]
-type FileSource =
-    internal
-        {
-            SourceFormat: FileFormat
-            SourcePath: string
-            Columns: Field list
-            PartitionColumns: Field list
-            /// By the native library's names. A node can have one parent, so each message makes its own.
-            ReadOptions: Map<string, unit -> JsonNode>
-        }
+type FileSource = internal {
+    SourceFormat: FileFormat
+    SourcePath: string
+    Columns: Field list
+    PartitionColumns: Field list
+    /// By the native library's names. A node can have one parent, so each message makes its own.
+    ReadOptions: Map<string, unit -> JsonNode>
+} with
 
     /// The format and the path.
     override this.ToString() : string =
@@ -48,8 +46,9 @@ module FileSource =
         : FileSource =
         FileFormat.require formats key (given source).SourceFormat
 
-        { source with
-            ReadOptions = source.ReadOptions.Add(key, value)
+        {
+            source with
+                ReadOptions = source.ReadOptions.Add(key, value)
         }
 
     let private setCsv (key: string) (value: unit -> JsonNode) (source: FileSource) : FileSource =
@@ -80,8 +79,9 @@ module FileSource =
         if schema.FieldsList.Count = 0 then
             invalidArg (nameof schema) "A table needs at least one column."
 
-        { given source with
-            Columns = List.ofSeq schema.FieldsList
+        {
+            given source with
+                Columns = List.ofSeq schema.FieldsList
         }
 
     /// Adds a column whose values are in folder names such as `year=2025`. Without any, such folders give text columns.
@@ -89,8 +89,9 @@ module FileSource =
         Guard.notNull (nameof name) name
         Guard.notNull (nameof dataType) dataType
 
-        { given source with
-            PartitionColumns = source.PartitionColumns @ [ Field(name, dataType, true) ]
+        {
+            given source with
+                PartitionColumns = source.PartitionColumns @ [ Field(name, dataType, true) ]
         }
 
     /// Takes only the files of a folder or glob whose names end like this, in any letter case.
@@ -167,11 +168,11 @@ module FileSource =
 
         let fields = columns @ source.PartitionColumns
 
-        { Message.empty with
-            Schema = if fields.IsEmpty then null else Schema(fields, null)
-            Json =
-                Json.object
-                    [
+        {
+            Message.empty with
+                Schema = if fields.IsEmpty then null else Schema(fields, null)
+                Json =
+                    Json.object [
                         "name", Json.text name
                         "path", Json.text source.SourcePath
                         "format", Json.text (FileFormat.name source.SourceFormat)

@@ -6,15 +6,13 @@ open DataFusion
 
 /// Files to write: their format, their path and their options.
 [<NoEquality; NoComparison>]
-type FileTarget =
-    internal
-        {
-            TargetFormat: FileFormat
-            TargetPath: string
-            PartitionBy: string list
-            Marks: Map<string, char>
-            WriteOptions: Map<string, string>
-        }
+type FileTarget = internal {
+    TargetFormat: FileFormat
+    TargetPath: string
+    PartitionBy: string list
+    Marks: Map<string, char>
+    WriteOptions: Map<string, string>
+} with
 
     /// The format and the path.
     override this.ToString() : string =
@@ -43,10 +41,10 @@ module FileTarget =
         FileFormat.require formats option (given target).TargetFormat
         target
 
-    let private setMark (key: string) (mark: char) (target: FileTarget) : FileTarget =
-        { only [ FileFormat.Csv ] key target with
+    let private setMark (key: string) (mark: char) (target: FileTarget) : FileTarget = {
+        only [ FileFormat.Csv ] key target with
             Marks = target.Marks.Add(key, mark)
-        }
+    }
 
     /// Parquet.
     let parquet (path: string) : FileTarget = create FileFormat.Parquet path
@@ -62,8 +60,9 @@ module FileTarget =
         Guard.notNull (nameof key) key
         Guard.notNull (nameof value) value
 
-        { given target with
-            WriteOptions = target.WriteOptions.Add(key, value)
+        {
+            given target with
+                WriteOptions = target.WriteOptions.Add(key, value)
         }
 
     /// Files the rows in folders such as `year=2025`, by these columns, which the files then leave out.
@@ -107,12 +106,11 @@ module FileTarget =
         only [ FileFormat.Csv ] "nullValue" target |> set "null_value" text
 
     let internal toJson (target: FileTarget) : JsonNode =
-        Json.object
-            [
-                "path", Json.text (given target).TargetPath
-                "format", Json.text (FileFormat.name target.TargetFormat)
-                "partitionBy", Json.array (List.map Json.text target.PartitionBy)
-                "settings", Json.object [ for option in target.WriteOptions -> option.Key, Json.text option.Value ]
-                for mark in target.Marks do
-                    mark.Key, Json.text (string<char> mark.Value)
-            ]
+        Json.object [
+            "path", Json.text (given target).TargetPath
+            "format", Json.text (FileFormat.name target.TargetFormat)
+            "partitionBy", Json.array (List.map Json.text target.PartitionBy)
+            "settings", Json.object [ for option in target.WriteOptions -> option.Key, Json.text option.Value ]
+            for mark in target.Marks do
+                mark.Key, Json.text (string<char> mark.Value)
+        ]

@@ -19,8 +19,9 @@ module FileWrites =
                     QueryScope.within (frame.NewScope "write") token (fun scope ->
                         Bridge.call
                             "files.write"
-                            { frame.Request scope with
-                                Json = FileTarget.toJson target
+                            {
+                                frame.Request scope with
+                                    Json = FileTarget.toJson target
                             }
                             token)
 

@@ -12,14 +12,13 @@ type internal StoreService =
     | Http of headers: Map<string, string>
 
 [<NoEquality; NoComparison>]
-type internal StoreSettings =
-    {
-        StoreName: string
-        Service: StoreService
-        Endpoint: string option
-        Timeout: TimeSpan option
-        MaxRetries: int option
-    }
+type internal StoreSettings = {
+    StoreName: string
+    Service: StoreService
+    Endpoint: string option
+    Timeout: TimeSpan option
+    MaxRetries: int option
+}
 
 /// A bucket, a container or a web server. It is a class so that printing it shows no secret.
 [<Sealed>]
@@ -39,14 +38,13 @@ type ObjectStore internal (settings: StoreSettings) =
 [<RequireQualifiedAccess>]
 module ObjectStore =
     let private create (name: string) (service: StoreService) : ObjectStore =
-        ObjectStore
-            {
-                StoreName = name
-                Service = service
-                Endpoint = None
-                Timeout = None
-                MaxRetries = None
-            }
+        ObjectStore {
+            StoreName = name
+            Service = service
+            Endpoint = None
+            Timeout = None
+            MaxRetries = None
+        }
 
     let private settings (store: ObjectStore) : StoreSettings =
         Guard.notNull (nameof store) store
@@ -86,10 +84,10 @@ module ObjectStore =
         match (settings store).Service with
         | StoreService.Http _ -> refuse "endpoint" store
         | _ ->
-            ObjectStore
-                { store.Settings with
+            ObjectStore {
+                store.Settings with
                     Endpoint = Some url
-                }
+            }
 
     /// The region of an S3 bucket. The default is us-east-1.
     let region (region: string) (store: ObjectStore) : ObjectStore =
@@ -97,20 +95,20 @@ module ObjectStore =
 
         match (settings store).Service with
         | StoreService.S3(credential, _, hosted) ->
-            ObjectStore
-                { store.Settings with
+            ObjectStore {
+                store.Settings with
                     Service = StoreService.S3(credential, Some region, hosted)
-                }
+            }
         | _ -> refuse "region" store
 
     /// An S3 bucket is addressed by its host name instead of its path. An endpoint then includes the bucket.
     let virtualHostedStyle (store: ObjectStore) : ObjectStore =
         match (settings store).Service with
         | StoreService.S3(credential, place, _) ->
-            ObjectStore
-                { store.Settings with
+            ObjectStore {
+                store.Settings with
                     Service = StoreService.S3(credential, place, true)
-                }
+            }
         | _ -> refuse "virtualHostedStyle" store
 
     /// A header for every request to a web server. Its value is treated as a secret.
@@ -122,61 +120,57 @@ module ObjectStore =
         | StoreService.Http _ when not (Text.Ascii.IsValid(value.AsSpan())) ->
             raise (ConfigurationException $"The header '{name}' has a character beyond ASCII.")
         | StoreService.Http headers ->
-            ObjectStore
-                { store.Settings with
+            ObjectStore {
+                store.Settings with
                     Service = StoreService.Http(headers.Add(name, value))
-                }
+            }
         | _ -> refuse "header" store
 
     /// How long one request may take. The default is 30 seconds.
     let timeout (limit: TimeSpan) (store: ObjectStore) : ObjectStore =
-        ObjectStore
-            { settings store with
+        ObjectStore {
+            settings store with
                 Timeout = Some limit
-            }
+        }
 
     /// How often a request that fails in passing is tried again. The default is 10.
     let maxRetries (count: int) (store: ObjectStore) : ObjectStore =
-        ObjectStore
-            { settings store with
+        ObjectStore {
+            settings store with
                 MaxRetries = Some count
-            }
+        }
 
     let private describe (service: StoreService) : (string * JsonNode) list =
         match service with
-        | StoreService.S3(credential, place, hosted) ->
-            [
-                "kind", Json.text "s3"
-                "credential", credential.ToJson()
-                "region", Json.optional Json.text place
-                "virtualHostedStyle", Json.flag hosted
-            ]
-        | StoreService.Azure(credential, account) ->
-            [
-                "kind", Json.text "azure"
-                "credential", credential.ToJson()
-                "account", Json.text account
-            ]
+        | StoreService.S3(credential, place, hosted) -> [
+            "kind", Json.text "s3"
+            "credential", credential.ToJson()
+            "region", Json.optional Json.text place
+            "virtualHostedStyle", Json.flag hosted
+          ]
+        | StoreService.Azure(credential, account) -> [
+            "kind", Json.text "azure"
+            "credential", credential.ToJson()
+            "account", Json.text account
+          ]
         | StoreService.Google credential -> [ "kind", Json.text "google"; "credential", credential.ToJson() ]
-        | StoreService.Http headers ->
-            [
-                "kind", Json.text "http"
-                "headers", Json.object [ for pair in headers -> pair.Key, Json.text pair.Value ]
-            ]
+        | StoreService.Http headers -> [
+            "kind", Json.text "http"
+            "headers", Json.object [ for pair in headers -> pair.Key, Json.text pair.Value ]
+          ]
 
     let internal toJson (store: ObjectStore) : JsonNode =
         let given = settings store
 
-        Json.object
-            [
-                "name", Json.text given.StoreName
-                "service", Json.object (describe given.Service)
-                "endpoint", Json.optional Json.text given.Endpoint
-                "timeoutSeconds",
-                given.Timeout
-                |> Json.optional (fun limit -> JsonValue.Create limit.TotalSeconds)
-                "maxRetries", Json.optional (int64 >> Json.number) given.MaxRetries
-            ]
+        Json.object [
+            "name", Json.text given.StoreName
+            "service", Json.object (describe given.Service)
+            "endpoint", Json.optional Json.text given.Endpoint
+            "timeoutSeconds",
+            given.Timeout
+            |> Json.optional (fun limit -> JsonValue.Create limit.TotalSeconds)
+            "maxRetries", Json.optional (int64 >> Json.number) given.MaxRetries
+        ]
 
 /// Object stores in sessions.
 [<AutoOpen>]

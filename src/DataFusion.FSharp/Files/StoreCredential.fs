@@ -47,12 +47,11 @@ type StoreCredential private (kind: string, parts: (string * string) list) =
         if parts |> List.exists (snd >> Seq.exists System.Char.IsSurrogate) then
             raise (ConfigurationException "A key or token has a character beyond ASCII.")
 
-        Json.object
-            [
-                "kind", Json.text kind
-                for name, secret in parts do
-                    name, Json.text secret
-            ]
+        Json.object [
+            "kind", Json.text kind
+            for name, secret in parts do
+                name, Json.text secret
+        ]
 
     /// The kind of credential, without its secret.
     override _.ToString() : string = $"StoreCredential({kind})"

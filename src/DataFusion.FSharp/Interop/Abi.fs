@@ -22,47 +22,51 @@ module internal Abi =
     let StatusCancelled = 2u
 
     [<Struct; StructLayout(LayoutKind.Sequential)>]
-    type DfMessage =
-        { Json: nativeint
-          JsonLen: unativeint
-          Bytes: nativeint
-          BytesLen: unativeint
-          Schema: nativeint
-          Batches: nativeint
-          BatchesLen: unativeint
-          Handles: nativeint
-          HandlesLen: unativeint
-          Objects: nativeint
-          ObjectsLen: unativeint }
+    type DfMessage = {
+        Json: nativeint
+        JsonLen: unativeint
+        Bytes: nativeint
+        BytesLen: unativeint
+        Schema: nativeint
+        Batches: nativeint
+        BatchesLen: unativeint
+        Handles: nativeint
+        HandlesLen: unativeint
+        Objects: nativeint
+        ObjectsLen: unativeint
+    }
 
     [<Struct; StructLayout(LayoutKind.Sequential)>]
-    type DfHost =
-        { Complete: nativeint
-          Invoke: nativeint
-          Release: nativeint }
+    type DfHost = {
+        Complete: nativeint
+        Invoke: nativeint
+        Release: nativeint
+    }
 
     [<UnmanagedFunctionPointer(CallingConvention.Cdecl)>]
     type Complete = delegate of caller: uint64 * status: uint32 * message: nativeint -> unit
 
     [<UnmanagedFunctionPointer(CallingConvention.Cdecl)>]
-    type Invoke = delegate of target: uint64 * op: nativeint * opLen: unativeint * message: nativeint * reply: uint64 -> unit
+    type Invoke =
+        delegate of target: uint64 * op: nativeint * opLen: unativeint * message: nativeint * reply: uint64 -> unit
 
     [<UnmanagedFunctionPointer(CallingConvention.Cdecl)>]
     type Release = delegate of target: uint64 -> unit
 
     /// `ArrowArray` of the C Data Interface. Apache.Arrow's own struct hides `release`.
     [<Struct; StructLayout(LayoutKind.Sequential)>]
-    type ArrowArray =
-        { Length: int64
-          NullCount: int64
-          Offset: int64
-          BufferCount: int64
-          ChildCount: int64
-          Buffers: nativeint
-          Children: nativeint
-          Dictionary: nativeint
-          ReleaseArray: nativeint
-          PrivateData: nativeint }
+    type ArrowArray = {
+        Length: int64
+        NullCount: int64
+        Offset: int64
+        BufferCount: int64
+        ChildCount: int64
+        Buffers: nativeint
+        Children: nativeint
+        Dictionary: nativeint
+        ReleaseArray: nativeint
+        PrivateData: nativeint
+    }
 
     [<UnmanagedFunctionPointer(CallingConvention.Cdecl)>]
     type ReleaseArray = delegate of array: nativeint -> unit

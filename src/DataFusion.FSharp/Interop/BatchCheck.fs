@@ -15,7 +15,12 @@ module internal BatchCheck =
     let private checkBuffers (dataType: IArrowType) (data: ArrayData) : unit =
         let buffers = if isNull data.Buffers then [||] else data.Buffers
         Array.iter BufferLease.checkAlive buffers
-        let slots = if data.Length = 0 then 0L else int64 data.Offset + int64 data.Length
+
+        let slots =
+            if data.Length = 0 then
+                0L
+            else
+                int64 data.Offset + int64 data.Length
 
         let count (expected: int) =
             if buffers.Length <> expected then
@@ -42,7 +47,12 @@ module internal BatchCheck =
 
             if slots > 0L then
                 let last = buffers[1].Span.Slice(int slots * width)
-                let ending = if width = 4 then int64 (MemoryMarshal.Read<int> last) else MemoryMarshal.Read<int64> last
+
+                let ending =
+                    if width = 4 then
+                        int64 (MemoryMarshal.Read<int> last)
+                    else
+                        MemoryMarshal.Read<int64> last
 
                 if ending < 0L then
                     fail $"expected offsets of zero or more, found {ending}"
@@ -92,8 +102,14 @@ module internal BatchCheck =
             if not (ArrowTypes.sameShape expected found) then
                 wrongType ()
 
-            if data.Length < 0 || data.Offset < 0 || data.NullCount < -1 || data.NullCount > data.Length then
-                fail $"its length ({data.Length}), offset ({data.Offset}) or null count ({data.NullCount}) is impossible"
+            if
+                data.Length < 0
+                || data.Offset < 0
+                || data.NullCount < -1
+                || data.NullCount > data.Length
+            then
+                fail
+                    $"its length ({data.Length}), offset ({data.Offset}) or null count ({data.NullCount}) is impossible"
 
             checkBuffers expected data
             let fields = ArrowTypes.fields expected
@@ -103,7 +119,11 @@ module internal BatchCheck =
                 fail $"expected {fields.Length} child arrays, found {children.Length}"
 
             for index in 0 .. fields.Length - 1 do
-                if namesCount && expected :? StructType && fields[index].Name <> (found :?> StructType).Fields[index].Name then
+                if
+                    namesCount
+                    && expected :? StructType
+                    && fields[index].Name <> (found :?> StructType).Fields[index].Name
+                then
                     wrongType ()
 
                 visit (expected.TypeId <> ArrowTypeId.Map) fields[index].DataType children[index]
@@ -117,7 +137,9 @@ module internal BatchCheck =
         if column.Length <> length then
             fail $"expected {length} rows, the length of the batch, found {column.Length}"
 
-        let canBeNull = field.DataType.TypeId <> ArrowTypeId.Null && field.DataType.TypeId <> ArrowTypeId.Union
+        let canBeNull =
+            field.DataType.TypeId <> ArrowTypeId.Null
+            && field.DataType.TypeId <> ArrowTypeId.Union
 
         if not field.IsNullable && canBeNull && column.GetNullCount() > 0 then
             fail $"expected no nulls, as it is not nullable, found {column.GetNullCount()}"
@@ -152,7 +174,12 @@ module internal BatchCheck =
         if isNull batch then
             Some "expected a batch, found null"
         elif batch.ColumnCount <> expected || batch.Schema.FieldsList.Count <> expected then
-            let found = if batch.ColumnCount <> expected then batch.ColumnCount else batch.Schema.FieldsList.Count
+            let found =
+                if batch.ColumnCount <> expected then
+                    batch.ColumnCount
+                else
+                    batch.Schema.FieldsList.Count
+
             Some $"expected {expected} columns ({names schema}), found {found} ({names batch.Schema})"
         else
             Seq.init expected id |> Seq.tryPick (columnProblem schema batch)

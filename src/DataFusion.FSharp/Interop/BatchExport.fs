@@ -66,7 +66,8 @@ module internal BatchExport =
                     export.Free()
                     Interlocked.Decrement &live.contents |> ignore))
 
-    let private release: nativeint = Marshal.GetFunctionPointerForDelegate releaseCallback
+    let private release: nativeint =
+        Marshal.GetFunctionPointerForDelegate releaseCallback
 
     /// Stands for an empty buffer. The offsets of an empty array are one zero.
     let private zeros: nativeint =
@@ -76,9 +77,12 @@ module internal BatchExport =
 
     let private buffersOf (export: Export) (dataType: IArrowType) (data: ArrayData) : nativeint[] =
         let address (index: int) (buffer: ArrowBuffer) =
-            if data.Length > 0 && not buffer.IsEmpty then export.Lease buffer
-            elif index = 0 && dataType.TypeId <> ArrowTypeId.Union then 0n
-            else zeros
+            if data.Length > 0 && not buffer.IsEmpty then
+                export.Lease buffer
+            elif index = 0 && dataType.TypeId <> ArrowTypeId.Union then
+                0n
+            else
+                zeros
 
         match dataType.TypeId with
         | ArrowTypeId.Null
@@ -90,38 +94,57 @@ module internal BatchExport =
             Array.append (Array.mapi address buffers) [| export.Write sizes |]
         | _ -> Array.mapi address data.Buffers
 
-    let private node (export: Export) (length: int) (buffers: nativeint[]) (children: nativeint[]) : Abi.ArrowArray =
-        { Length = int64 length
-          NullCount = 0L
-          Offset = 0L
-          BufferCount = int64 buffers.Length
-          ChildCount = int64 children.Length
-          Buffers = export.Write buffers
-          Children = export.Write children
-          Dictionary = 0n
-          ReleaseArray = release
-          PrivateData = 0n }
+    let private node (export: Export) (length: int) (buffers: nativeint[]) (children: nativeint[]) : Abi.ArrowArray = {
+        Length = int64 length
+        NullCount = 0L
+        Offset = 0L
+        BufferCount = int64 buffers.Length
+        ChildCount = int64 children.Length
+        Buffers = export.Write buffers
+        Children = export.Write children
+        Dictionary = 0n
+        ReleaseArray = release
+        PrivateData = 0n
+    }
 
     let rec private column (export: Export) (data: ArrayData) : nativeint =
         let dataType = ArrowTypes.storage data.DataType
         let nested = dataType :? NestedType && not (isNull data.Children)
-        let children = if nested then Array.map (column export) data.Children else [||]
 
-        export.Write
-            [| { node export data.Length (buffersOf export dataType data) children with
-                   NullCount = if dataType :? UnionType then 0L else int64 data.NullCount
-                   Offset = if data.Length = 0 then 0L else int64 data.Offset
-                   Dictionary = if dataType :? DictionaryType then column export data.Dictionary else 0n } |]
+        let children =
+            if nested then
+                Array.map (column export) data.Children
+            else
+                [||]
+
+        export.Write [|
+            {
+                node export data.Length (buffersOf export dataType data) children with
+                    NullCount = if dataType :? UnionType then 0L else int64 data.NullCount
+                    Offset = if data.Length = 0 then 0L else int64 data.Offset
+                    Dictionary =
+                        if dataType :? DictionaryType then
+                            column export data.Dictionary
+                        else
+                            0n
+            }
+        |]
 
     /// Exports a batch that BatchCheck has passed.
     let export (batch: RecordBatch) : Abi.ArrowArray =
         let export = Export()
 
         try
-            let columns = Array.init batch.ColumnCount (fun index -> column export (batch.Column index).Data)
+            let columns =
+                Array.init batch.ColumnCount (fun index -> column export (batch.Column index).Data)
+
             let root = node export batch.Length [| 0n |] columns
             Interlocked.Increment &live.contents |> ignore
-            { root with PrivateData = GCHandle.ToIntPtr(GCHandle.Alloc export) }
+
+            {
+                root with
+                    PrivateData = GCHandle.ToIntPtr(GCHandle.Alloc export)
+            }
         with _ ->
             export.Free()
             reraise ()

@@ -46,7 +46,9 @@ module internal Bridge =
             | Abi.StatusFailed -> pending.TrySetException(exceptionOf reply) |> ignore
             | _ -> pending.TrySetCanceled() |> ignore
         with error ->
-            let unreadable = ExecutionException($"The engine's result could not be read: {error.Message}", error)
+            let unreadable =
+                ExecutionException($"The engine's result could not be read: {error.Message}", error)
+
             pending.TrySetException unreadable |> ignore
 
     /// The table of callbacks, which the native library may use for as long as the process lives.
@@ -61,7 +63,11 @@ module internal Bridge =
         with error ->
             // The round trip replaces lone surrogates, which would fail this reply too.
             let text = Encoding.UTF8.GetString(Encoding.UTF8.GetBytes error.Message)
-            send Abi.StatusFailed { Message.ofObject error with Json = Json.text text }
+
+            send Abi.StatusFailed {
+                Message.ofObject error with
+                    Json = Json.text text
+            }
 
     let private invoke (target: uint64) (op: string) (address: nativeint) (reply: uint64) : unit =
         let outcome =
@@ -73,7 +79,10 @@ module internal Bridge =
         if outcome.IsCompleted then
             answer reply outcome
         else
-            outcome.ConfigureAwait(false).GetAwaiter().UnsafeOnCompleted(fun () -> Abi.guard (fun () -> answer reply outcome))
+            outcome
+                .ConfigureAwait(false)
+                .GetAwaiter()
+                .UnsafeOnCompleted(fun () -> Abi.guard (fun () -> answer reply outcome))
 
     let private installed: Lazy<unit> =
         lazy
@@ -83,18 +92,20 @@ module internal Bridge =
                  GCHandle.Alloc callback |> ignore
                  Marshal.GetFunctionPointerForDelegate callback
 
-             let onComplete = Abi.Complete(fun caller status message -> Abi.guard (fun () -> complete caller status message))
+             let onComplete =
+                 Abi.Complete(fun caller status message -> Abi.guard (fun () -> complete caller status message))
+
              let onRelease = Abi.Release(fun target -> Abi.guard (fun () -> Wire.unroot target))
 
              let onInvoke =
                  Abi.Invoke(fun target op length message reply ->
                      Abi.guard (fun () -> invoke target (Marshal.PtrToStringUTF8(op, int length)) message reply))
 
-             NativePtr.write
-                 (NativePtr.ofNativeInt<Abi.DfHost> host)
-                 { Complete = pointerTo onComplete
-                   Invoke = pointerTo onInvoke
-                   Release = pointerTo onRelease })
+             NativePtr.write (NativePtr.ofNativeInt<Abi.DfHost> host) {
+                 Complete = pointerTo onComplete
+                 Invoke = pointerTo onInvoke
+                 Release = pointerTo onRelease
+             })
 
     let private start (op: string) (request: Message) (pending: PendingCall) : uint64 =
         installed.Value

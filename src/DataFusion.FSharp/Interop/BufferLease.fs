@@ -23,7 +23,10 @@ type internal DeferredOwner() =
     /// False if the memory is already gone.
     member this.TryRetain() : bool =
         let seen = Volatile.Read &references
-        seen > 0 && (Interlocked.CompareExchange(&references, seen + 1, seen) = seen || this.TryRetain())
+
+        seen > 0
+        && (Interlocked.CompareExchange(&references, seen + 1, seen) = seen
+            || this.TryRetain())
 
     member _.Release() : unit =
         if Interlocked.Decrement &references = 0 then
@@ -36,16 +39,21 @@ type internal DeferredOwner() =
 
 /// Keeps a buffer's memory alive and in place, whatever its provider disposes meanwhile.
 [<Struct; NoEquality; NoComparison>]
-type internal BufferLease =
-    { Address: nativeint
-      Retained: ArrowBuffer
-      Pin: MemoryHandle
-      Deferred: DeferredOwner voption }
+type internal BufferLease = {
+    Address: nativeint
+    Retained: ArrowBuffer
+    Pin: MemoryHandle
+    Deferred: DeferredOwner voption
+}
 
 module internal BufferLease =
     let private hidden: BindingFlags = BindingFlags.Instance ||| BindingFlags.NonPublic
-    let private sharedHandle: FieldInfo = typeof<ArrowBuffer>.GetField("_handle", hidden)
-    let private managerOwner: FieldInfo = typeof<NativeMemoryManager>.GetField("_owner", hidden)
+
+    let private sharedHandle: FieldInfo =
+        typeof<ArrowBuffer>.GetField("_handle", hidden)
+
+    let private managerOwner: FieldInfo =
+        typeof<NativeMemoryManager>.GetField("_owner", hidden)
 
     let private addressOf (bytes: ReadOnlySpan<byte>) : nativeint =
         use start = fixed &MemoryMarshal.GetReference bytes
@@ -56,7 +64,9 @@ module internal BufferLease =
             match managerOwner.GetValue manager with
             | :? DeferredOwner as deferred -> deferred
             | original ->
-                let deferred = DispatchProxy.Create(managerOwner.FieldType, typeof<DeferredOwner>) :?> DeferredOwner
+                let deferred =
+                    DispatchProxy.Create(managerOwner.FieldType, typeof<DeferredOwner>) :?> DeferredOwner
+
                 deferred.Original <- original
                 managerOwner.SetValue(manager, deferred)
                 deferred)
@@ -78,7 +88,8 @@ module internal BufferLease =
     /// A disposed manager's memory starts at address zero, plus its alignment.
     let private firstPage: unativeint = 4096un
 
-    let private disposed () : exn = ObjectDisposedException("RecordBatch", "The memory of the batch has been disposed.")
+    let private disposed () : exn =
+        ObjectDisposedException("RecordBatch", "The memory of the batch has been disposed.")
 
     /// Throws if the buffer is a view of a block that has been disposed.
     let checkAlive (buffer: ArrowBuffer) : unit =
@@ -97,10 +108,12 @@ module internal BufferLease =
             let retained = buffer.Retain()
             let pin = retained.Memory.Pin()
 
-            { Address = IntPtr pin.Pointer
-              Retained = retained
-              Pin = pin
-              Deferred = ValueNone }
+            {
+                Address = IntPtr pin.Pointer
+                Retained = retained
+                Pin = pin
+                Deferred = ValueNone
+            }
         | manager ->
             let address = addressOf buffer.Span
             let deferred = deferredOwner manager
@@ -110,10 +123,12 @@ module internal BufferLease =
             if not (deferred.TryRetain()) then
                 raise (disposed ())
 
-            { Address = address
-              Retained = ArrowBuffer.Empty
-              Pin = Unchecked.defaultof<MemoryHandle>
-              Deferred = ValueSome deferred }
+            {
+                Address = address
+                Retained = ArrowBuffer.Empty
+                Pin = Unchecked.defaultof<MemoryHandle>
+                Deferred = ValueSome deferred
+            }
 
     let release (lease: BufferLease) : unit =
         let mutable pin = lease.Pin

@@ -13,10 +13,14 @@ module internal Loader =
     let private platform () : string * string =
         let processor = RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()
 
-        if OperatingSystem.IsWindows() then $"win-{processor}", $"{Abi.Library}.dll"
-        elif OperatingSystem.IsMacOS() then $"osx-{processor}", $"lib{Abi.Library}.dylib"
-        elif RuntimeInformation.RuntimeIdentifier.Contains "musl" then $"linux-musl-{processor}", $"lib{Abi.Library}.so"
-        else $"linux-{processor}", $"lib{Abi.Library}.so"
+        if OperatingSystem.IsWindows() then
+            $"win-{processor}", $"{Abi.Library}.dll"
+        elif OperatingSystem.IsMacOS() then
+            $"osx-{processor}", $"lib{Abi.Library}.dylib"
+        elif RuntimeInformation.RuntimeIdentifier.Contains "musl" then
+            $"linux-musl-{processor}", $"lib{Abi.Library}.so"
+        else
+            $"linux-{processor}", $"lib{Abi.Library}.so"
 
     let private load (assembly: Assembly) : nativeint =
         let runtime, file = platform ()
@@ -36,7 +40,9 @@ module internal Loader =
             | (null | ""), None -> NativeLibrary.Load(Abi.Library, assembly, Nullable())
             | (null | ""), Some path
             | path, _ -> NativeLibrary.Load path
-        with :? DllNotFoundException | :? BadImageFormatException as error ->
+        with
+        | :? DllNotFoundException
+        | :? BadImageFormatException as error ->
             let message =
                 $"DataFusion's native library {file} could not be loaded for {runtime}. Build it on this platform with "
                 + "`dotnet fsi build.fsx pack` in a clone of the project, and use the packages that this writes, "
@@ -48,7 +54,10 @@ module internal Loader =
         lazy
             (let assembly = Assembly.GetExecutingAssembly()
              let library = load assembly
-             let resolve = DllImportResolver(fun name _ _ -> if name = Abi.Library then library else 0n)
+
+             let resolve =
+                 DllImportResolver(fun name _ _ -> if name = Abi.Library then library else 0n)
+
              NativeLibrary.SetDllImportResolver(assembly, resolve)
              let found = Abi.abiVersion ()
 

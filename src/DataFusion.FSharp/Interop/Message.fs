@@ -24,30 +24,30 @@ type internal NativeHandle(value: uint64) as this =
 /// A request or a reply. Each operation says which parts it uses; absent ones are null or empty.
 /// The receiver owns the batches and handles of a message from the native library.
 [<NoEquality; NoComparison>]
-type internal Message =
-    {
-        Json: JsonNode
-        Bytes: byte[]
-        Schema: Schema
-        /// Outgoing batches are borrowed, and are checked against `Schema` or else their own.
-        Batches: RecordBatch[]
-        Handles: NativeHandle[]
-        /// An object that the native library is to call implements IHostObject.
-        Objects: obj[]
-        /// Runs once the native library has its own references, or sending has failed.
-        AfterSend: unit -> unit
-    }
+type internal Message = {
+    Json: JsonNode
+    Bytes: byte[]
+    Schema: Schema
+    /// Outgoing batches are borrowed, and are checked against `Schema` or else their own.
+    Batches: RecordBatch[]
+    Handles: NativeHandle[]
+    /// An object that the native library is to call implements IHostObject.
+    Objects: obj[]
+    /// Runs once the native library has its own references, or sending has failed.
+    AfterSend: unit -> unit
+}
 
 [<RequireQualifiedAccess>]
 module internal Message =
-    let empty: Message =
-        { Json = null
-          Bytes = [||]
-          Schema = null
-          Batches = [||]
-          Handles = [||]
-          Objects = [||]
-          AfterSend = ignore }
+    let empty: Message = {
+        Json = null
+        Bytes = [||]
+        Schema = null
+        Batches = [||]
+        Handles = [||]
+        Objects = [||]
+        AfterSend = ignore
+    }
 
     let ofJson (json: JsonNode) : Message = { empty with Json = json }
 
@@ -68,9 +68,10 @@ type internal IHostObject =
 
 [<RequireQualifiedAccess>]
 module internal HostObject =
-    let create (invoke: string -> Message -> Task<Message>) : obj =
-        { new IHostObject with
-            member _.Invoke(op, request) = invoke op request }
+    let create (invoke: string -> Message -> Task<Message>) : obj = {
+        new IHostObject with
+            member _.Invoke(op, request) = invoke op request
+    }
 
     let unknown (op: string) : 'T =
         raise (InvalidOperationException $"The native library asked for the unknown operation '{op}'.")

@@ -23,7 +23,8 @@ module internal Wire =
         Interlocked.Increment &live.contents |> ignore
         uint64 (GCHandle.ToIntPtr(GCHandle.Alloc target))
 
-    let target (id: uint64) : obj = GCHandle.FromIntPtr(nativeint id).Target
+    let target (id: uint64) : obj =
+        GCHandle.FromIntPtr(nativeint id).Target
 
     let unroot (id: uint64) : unit =
         GCHandle.FromIntPtr(nativeint id).Free()
@@ -61,19 +62,23 @@ module internal Wire =
     let receive (known: Schema) (address: nativeint) : Message =
         let raw = NativePtr.read (NativePtr.ofNativeInt<Abi.DfMessage> address)
         // Handles come first: if anything below throws, their finalizers give them back.
-        let handles = idsAt raw.Handles raw.HandlesLen |> Array.map (fun id -> new NativeHandle(id))
+        let handles =
+            idsAt raw.Handles raw.HandlesLen |> Array.map (fun id -> new NativeHandle(id))
+
         let schema = if raw.Schema = 0n then known else importSchema raw.Schema
         let batches = NativePtr.ofNativeInt<CArrowArray> raw.Batches
 
-        { Message.empty with
-            Json = Json.ofUtf8 (bytesAt raw.Json raw.JsonLen)
-            Bytes = (bytesAt raw.Bytes raw.BytesLen).ToArray()
-            Schema = schema
-            Batches =
-                Array.init (int raw.BatchesLen) (fun index ->
-                    CArrowArrayImporter.ImportRecordBatch(NativePtr.add batches index, schema))
-            Handles = handles
-            Objects = idsAt raw.Objects raw.ObjectsLen |> Array.map target }
+        {
+            Message.empty with
+                Json = Json.ofUtf8 (bytesAt raw.Json raw.JsonLen)
+                Bytes = (bytesAt raw.Bytes raw.BytesLen).ToArray()
+                Schema = schema
+                Batches =
+                    Array.init (int raw.BatchesLen) (fun index ->
+                        CArrowArrayImporter.ImportRecordBatch(NativePtr.add batches index, schema))
+                Handles = handles
+                Objects = idsAt raw.Objects raw.ObjectsLen |> Array.map target
+        }
 
     let private exportBatch (schema: Schema) (batch: RecordBatch) : Abi.ArrowArray =
         match BatchCheck.problem (if isNull schema then batch.Schema else schema) batch with
@@ -94,7 +99,12 @@ module internal Wire =
         let batches = Array.zeroCreate<Abi.ArrowArray> message.Batches.Length
         use batchesStart = fixed batches
         let hasSchema = not (isNull message.Schema)
-        let schema = if hasSchema then CArrowSchema.Create() else NativePtr.nullPtr
+
+        let schema =
+            if hasSchema then
+                CArrowSchema.Create()
+            else
+                NativePtr.nullPtr
 
         try
             for handle in message.Handles do
@@ -110,24 +120,29 @@ module internal Wire =
             let json = Json.toUtf8 message.Json
             use jsonStart = json.Pin()
             use bytesStart = fixed message.Bytes
-            let handles = message.Handles |> Array.map (fun handle -> uint64 (handle.DangerousGetHandle()))
+
+            let handles =
+                message.Handles
+                |> Array.map (fun handle -> uint64 (handle.DangerousGetHandle()))
+
             use handlesStart = fixed handles
             // Objects come last: from here nothing throws, and the native library owns them.
             let objects = Array.map root message.Objects
             use objectsStart = fixed objects
 
-            let mutable raw: Abi.DfMessage =
-                { Json = IntPtr jsonStart.Pointer
-                  JsonLen = unativeint json.Length
-                  Bytes = NativePtr.toNativeInt bytesStart
-                  BytesLen = unativeint message.Bytes.Length
-                  Schema = NativePtr.toNativeInt schema
-                  Batches = NativePtr.toNativeInt batchesStart
-                  BatchesLen = unativeint batches.Length
-                  Handles = NativePtr.toNativeInt handlesStart
-                  HandlesLen = unativeint handles.Length
-                  Objects = NativePtr.toNativeInt objectsStart
-                  ObjectsLen = unativeint objects.Length }
+            let mutable raw: Abi.DfMessage = {
+                Json = IntPtr jsonStart.Pointer
+                JsonLen = unativeint json.Length
+                Bytes = NativePtr.toNativeInt bytesStart
+                BytesLen = unativeint message.Bytes.Length
+                Schema = NativePtr.toNativeInt schema
+                Batches = NativePtr.toNativeInt batchesStart
+                BatchesLen = unativeint batches.Length
+                Handles = NativePtr.toNativeInt handlesStart
+                HandlesLen = unativeint handles.Length
+                Objects = NativePtr.toNativeInt objectsStart
+                ObjectsLen = unativeint objects.Length
+            }
 
             deliver (NativePtr.toNativeInt &&raw)
         finally

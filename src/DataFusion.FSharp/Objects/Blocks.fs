@@ -25,7 +25,10 @@ module internal BlockPool =
 
     /// The size of the block that holds this many bytes.
     let sizeFor (bytes: int) : int =
-        if bytes > (1 <<< 30) then Int32.MaxValue else int (BitOperations.RoundUpToPowerOf2(uint32 (max 64 bytes)))
+        if bytes > (1 <<< 30) then
+            Int32.MaxValue
+        else
+            int (BitOperations.RoundUpToPowerOf2(uint32 (max 64 bytes)))
 
     let rent (size: int) : nativeint =
         let blocks = free[BitOperations.Log2(uint32 size - 1u) + 1]
@@ -56,8 +59,12 @@ type internal Block(bytes: int) =
     member _.Size: int = size
     member _.Shorten(used: int) : unit = length <- used
 
-    override _.GetSpan() : Span<byte> = Span<byte>(address.ToPointer(), (if address = 0n then 0 else length))
-    override _.Pin(index: int) : MemoryHandle = new MemoryHandle((address + nativeint index).ToPointer())
+    override _.GetSpan() : Span<byte> =
+        Span<byte>(address.ToPointer(), (if address = 0n then 0 else length))
+
+    override _.Pin(index: int) : MemoryHandle =
+        new MemoryHandle((address + nativeint index).ToPointer())
+
     override _.Unpin() : unit = ()
 
     override _.Dispose(_: bool) : unit =
@@ -86,7 +93,8 @@ module internal Blocks =
     /// Apache.Arrow counts the references to a buffer that has an owner, but keeps that constructor internal.
     /// Should it go, buffers are copied.
     let private adopt: Func<IMemoryOwner<byte>, ArrowBuffer> =
-        let hidden = BindingFlags.Instance ||| BindingFlags.NonPublic ||| BindingFlags.Public
+        let hidden =
+            BindingFlags.Instance ||| BindingFlags.NonPublic ||| BindingFlags.Public
 
         match typeof<ArrowBuffer>.GetConstructor(hidden, [| typeof<IMemoryOwner<byte>> |]) with
         | null ->
@@ -95,7 +103,10 @@ module internal Blocks =
                 new ArrowBuffer(ReadOnlyMemory(copied.Memory.ToArray())))
         | create ->
             let owner = Expression.Parameter typeof<IMemoryOwner<byte>>
-            Expression.Lambda<Func<IMemoryOwner<byte>, ArrowBuffer>>(Expression.New(create, [| owner :> Expression |]), owner).Compile()
+
+            Expression
+                .Lambda<Func<IMemoryOwner<byte>, ArrowBuffer>>(Expression.New(create, [| owner :> Expression |]), owner)
+                .Compile()
 
     /// Hands the first bytes of a block, which may be null, to a buffer.
     let toBuffer (used: int) (block: Block) : ArrowBuffer =
@@ -117,4 +128,6 @@ module internal Raw =
         (int (get<byte> start (index >>> 3)) >>> (index &&& 7)) &&& 1 <> 0
 
     let inline span (start: nativeint) (length: int) : Span<byte> = Span<byte>(start.ToPointer(), length)
-    let inline bytes (start: nativeint) (length: int) : ReadOnlySpan<byte> = ReadOnlySpan<byte>(start.ToPointer(), length)
+
+    let inline bytes (start: nativeint) (length: int) : ReadOnlySpan<byte> =
+        ReadOnlySpan<byte>(start.ToPointer(), length)

@@ -12,7 +12,8 @@ type private IArrayEncoder =
 [<Sealed>]
 type private ArrayEncoder<'T>() =
     static member Encode(field: Field, values: ReadOnlySpan<'T>) : IArrowArray =
-        let writer = Encoders.writer (Place.ofField field typeof<'T>) typeof<'T> :?> ColumnWriter<'T>
+        let writer =
+            Encoders.writer (Place.ofField field typeof<'T>) typeof<'T> :?> ColumnWriter<'T>
 
         try
             writer.Reserve values.Length
@@ -28,7 +29,8 @@ type private ArrayEncoder<'T>() =
             writer.Discard()
 
     interface IArrayEncoder with
-        member _.Encode(field, values) = ArrayEncoder<'T>.Encode(field, ReadOnlySpan(values :?> 'T[]))
+        member _.Encode(field, values) =
+            ArrayEncoder<'T>.Encode(field, ReadOnlySpan(values :?> 'T[]))
 
 /// Single columns and values, to and from Arrow. What cannot be converted exactly is an InvalidCastException.
 [<Sealed; AbstractClass>]
@@ -41,7 +43,8 @@ type internal Codec =
     static member AdmitsNull(clrType: Type) : bool = Shapes.admitsNull clrType
 
     /// An array of the field's type, which the caller disposes.
-    static member Encode<'T>(field: Field, values: ReadOnlySpan<'T>) : IArrowArray = ArrayEncoder<'T>.Encode(field, values)
+    static member Encode<'T>(field: Field, values: ReadOnlySpan<'T>) : IArrowArray =
+        ArrayEncoder<'T>.Encode(field, values)
 
     static member Encode<'T>(field: Field, values: 'T[], count: int) : IArrowArray =
         ArrayEncoder<'T>.Encode(field, ReadOnlySpan(values, 0, count))
@@ -54,7 +57,10 @@ type internal Codec =
         reader.Bind array
 
         match box reader with
-        | :? BufferReader<'T> as plain when not reader.HasNulls && Shapes.isInstanceOf typedefof<SlotReader<int>> (reader.GetType()) ->
+        | :? BufferReader<'T> as plain when
+            not reader.HasNulls
+            && Shapes.isInstanceOf typedefof<SlotReader<int>> (reader.GetType())
+            ->
             ReadOnlySpan<'T>(plain.Slots.ToPointer(), plain.Offset + array.Length).Slice(plain.Offset).CopyTo(Span into)
         | _ ->
             for index in 0 .. array.Length - 1 do
@@ -73,12 +79,24 @@ type internal Codec =
 
     /// A sequence of `obj` as an array of the one type that its items have.
     static member private Typed(name: string, items: seq<obj>) : obj =
-        let values = items |> Seq.map (fun item -> if item :? DBNull then null else item) |> Array.ofSeq
+        let values =
+            items
+            |> Seq.map (fun item -> if item :? DBNull then null else item)
+            |> Array.ofSeq
 
         let itemType =
-            match values |> Array.filter (isNull >> not) |> Array.map _.GetType() |> Array.distinct with
+            match
+                values
+                |> Array.filter (isNull >> not)
+                |> Array.map _.GetType()
+                |> Array.distinct
+            with
             | [||] -> typeof<string>
-            | [| only |] -> if only.IsValueType then typedefof<Nullable<int>>.MakeGenericType only else only
+            | [| only |] ->
+                if only.IsValueType then
+                    typedefof<Nullable<int>>.MakeGenericType only
+                else
+                    only
             | several ->
                 let names = String.Join(", ", Array.map Shapes.describe several)
                 raise (PlanException $"The items of '{name}' have different types: {names}.")
@@ -106,11 +124,19 @@ type internal Codec =
                     Fields.decimalType (max digits (int number.Scale)) (int number.Scale)
                 | _ -> (Fields.ofType name clrType).DataType |> Survey.widen clrType values
 
-            let encoder: IArrayEncoder = Shapes.instantiate typedefof<ArrayEncoder<_>> [ clrType ] []
+            let encoder: IArrayEncoder =
+                Shapes.instantiate typedefof<ArrayEncoder<_>> [ clrType ] []
+
             encoder.Encode(Field(name, dataType, true), values)
 
     /// One row, whose columns are named from "1".
     static member Row(values: obj[]) : RecordBatch =
-        let arrays = values |> Array.mapi (fun index value -> Codec.Single(string (index + 1), value))
-        let fields = arrays |> Array.mapi (fun index array -> Field(string (index + 1), array.Data.DataType, true))
+        let arrays =
+            values
+            |> Array.mapi (fun index value -> Codec.Single(string (index + 1), value))
+
+        let fields =
+            arrays
+            |> Array.mapi (fun index array -> Field(string (index + 1), array.Data.DataType, true))
+
         new RecordBatch(Schema(fields, null), arrays, 1)

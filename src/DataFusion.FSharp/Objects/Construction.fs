@@ -9,21 +9,23 @@ open Microsoft.FSharp.Reflection
 
 /// A constructor parameter or a settable member, which a column fills.
 [<NoEquality; NoComparison>]
-type internal Slot =
-    {
-        Name: string
-        /// Null if it is [NotMapped].
-        Column: string
-        Type: Type
-        /// What it gets without a column. None if it needs one.
-        Default: Expression option
-        /// Whether it is declared a reference that is never null.
-        NotNull: bool
-    }
+type internal Slot = {
+    Name: string
+    /// Null if it is [NotMapped].
+    Column: string
+    Type: Type
+    /// What it gets without a column. None if it needs one.
+    Default: Expression option
+    /// Whether it is declared a reference that is never null.
+    NotNull: bool
+}
 
 /// One way to make an object. `Make` gets a value for each slot, or None where there is no column.
 [<NoEquality; NoComparison>]
-type internal Recipe = { Slots: Slot[]; Make: Expression option[] -> Expression }
+type internal Recipe = {
+    Slots: Slot[]
+    Make: Expression option[] -> Expression
+}
 
 /// How objects and collections are made from their parts.
 module internal Construction =
@@ -41,7 +43,12 @@ module internal Construction =
         info.WriteState = NullabilityState.NotNull && not info.Type.IsValueType
 
     let private parameterSlot (owner: Type) (members: Member[]) (parameter: ParameterInfo) : Slot =
-        let name = if isNull parameter.Name then $"#{parameter.Position}" else parameter.Name
+        let name =
+            if isNull parameter.Name then
+                $"#{parameter.Position}"
+            else
+                parameter.Name
+
         let all = Shapes.publicMembers owner
 
         let named =
@@ -49,33 +56,49 @@ module internal Construction =
             |> Array.tryFind (fun info -> info.Name = name)
             |> Option.orElse (all |> Array.tryFind (fun info -> Shapes.loose info.Name = Shapes.loose name))
 
-        let mapped = named |> Option.bind (fun info -> members |> Array.tryFind (fun item -> item.Name = info.Name))
+        let mapped =
+            named
+            |> Option.bind (fun info -> members |> Array.tryFind (fun item -> item.Name = info.Name))
+
         let ignored = named.IsSome && mapped.IsNone
 
-        { Name = named |> Option.map _.Name |> Option.defaultValue name
-          Column = if ignored then null else mapped |> Option.map _.Column |> Option.defaultValue name
-          Type = parameter.ParameterType
-          Default =
-            if parameter.HasDefaultValue && not (isNull parameter.DefaultValue) then
-                Some(Expression.Convert(Expression.Constant parameter.DefaultValue, parameter.ParameterType))
-            elif parameter.HasDefaultValue || ignored then
-                Some(Expression.Default parameter.ParameterType)
-            else
-                None
-          NotNull = declaredNotNull parameter }
+        {
+            Name = named |> Option.map _.Name |> Option.defaultValue name
+            Column =
+                if ignored then
+                    null
+                else
+                    mapped |> Option.map _.Column |> Option.defaultValue name
+            Type = parameter.ParameterType
+            Default =
+                if parameter.HasDefaultValue && not (isNull parameter.DefaultValue) then
+                    Some(Expression.Convert(Expression.Constant parameter.DefaultValue, parameter.ParameterType))
+                elif parameter.HasDefaultValue || ignored then
+                    Some(Expression.Default parameter.ParameterType)
+                else
+                    None
+            NotNull = declaredNotNull parameter
+        }
 
     /// Whether a member needs a column, and how to set it. One that is computed cannot be set.
     let private setter (item: Member) : (bool * (Expression -> Expression -> Expression)) option =
-        let assign (owner: Expression) (value: Expression) : Expression = Expression.Assign(item.Read owner, value)
+        let assign (owner: Expression) (value: Expression) : Expression =
+            Expression.Assign(item.Read owner, value)
 
         let overwrite (field: FieldInfo) (owner: Expression) (value: Expression) : Expression =
             let boxed = Expression.Variable typeof<obj>
             let set = typeof<FieldInfo>.GetMethod("SetValue", [| typeof<obj>; typeof<obj> |])
 
-            let steps: Expression list =
-                [ Expression.Assign(boxed, Expression.Convert(owner, typeof<obj>))
-                  Expression.Call(Expression.Constant(field, typeof<FieldInfo>), set, boxed, Expression.Convert(value, typeof<obj>))
-                  Expression.Assign(owner, Expression.Convert(boxed, owner.Type)) ]
+            let steps: Expression list = [
+                Expression.Assign(boxed, Expression.Convert(owner, typeof<obj>))
+                Expression.Call(
+                    Expression.Constant(field, typeof<FieldInfo>),
+                    set,
+                    boxed,
+                    Expression.Convert(value, typeof<obj>)
+                )
+                Expression.Assign(owner, Expression.Convert(boxed, owner.Type))
+            ]
 
             Expression.Block([ boxed ], steps)
 
@@ -90,38 +113,62 @@ module internal Construction =
 
     /// `create` is null for the default value of a struct.
     let private throughConstructor (owner: Type) (members: Member[]) (create: ConstructorInfo) : Recipe =
-        let parameters = if isNull create then [||] else create.GetParameters() |> Array.map (parameterSlot owner members)
+        let parameters =
+            if isNull create then
+                [||]
+            else
+                create.GetParameters() |> Array.map (parameterSlot owner members)
 
         let setters =
             members
             |> Array.filter (fun item -> parameters |> Array.forall (fun slot -> slot.Name <> item.Name))
             |> Array.choose (fun item -> setter item |> Option.map (fun (required, set) -> item, required, set))
 
-        let memberSlot (item: Member, required: bool, _) : Slot =
-            { Name = item.Name
-              Column = item.Column
-              Type = item.Type
-              Default = if required then None else Some(Expression.Empty())
-              NotNull = declaredNotNull item.Info }
+        let memberSlot (item: Member, required: bool, _) : Slot = {
+            Name = item.Name
+            Column = item.Column
+            Type = item.Type
+            Default = if required then None else Some(Expression.Empty())
+            NotNull = declaredNotNull item.Info
+        }
 
         let make (values: Expression option[]) : Expression =
             let result = Expression.Variable owner
-            let arguments = parameters |> Array.mapi (fun index slot -> (Option.orElse slot.Default values[index]).Value)
 
-            let steps: Expression list =
-                [ Expression.Assign(result, (if isNull create then Expression.New owner else Expression.New(create, arguments)))
-                  for (_, _, set), value in Array.zip setters values[parameters.Length ..] do
-                      if value.IsSome then
-                          set result value.Value
-                  result ]
+            let arguments =
+                parameters
+                |> Array.mapi (fun index slot -> (Option.orElse slot.Default values[index]).Value)
+
+            let steps: Expression list = [
+                Expression.Assign(
+                    result,
+                    (if isNull create then
+                         Expression.New owner
+                     else
+                         Expression.New(create, arguments))
+                )
+                for (_, _, set), value in Array.zip setters values[parameters.Length ..] do
+                    if value.IsSome then
+                        set result value.Value
+                result
+            ]
 
             Expression.Block([ result ], steps)
 
-        { Slots = Array.append parameters (Array.map memberSlot setters); Make = make }
+        {
+            Slots = Array.append parameters (Array.map memberSlot setters)
+            Make = make
+        }
 
     let rec private makeTuple (clrType: Type) (items: Expression[]) : Expression =
         let types = clrType.GenericTypeArguments
-        let arguments = if types.Length = 8 then Array.append items[..6] [| makeTuple types[7] items[7..] |] else items
+
+        let arguments =
+            if types.Length = 8 then
+                Array.append items[..6] [| makeTuple types[7] items[7..] |]
+            else
+                items
+
         Expression.New(clrType.GetConstructor types, arguments)
 
     /// The ways to make an object, the constructor with the most parameters first.
@@ -129,23 +176,46 @@ module internal Construction =
         let through = throughConstructor clrType members
 
         if Shapes.isPositional clrType then
-            let slot (item: Member) : Slot = { Name = item.Name; Column = item.Column; Type = item.Type; Default = None; NotNull = false }
-            [ { Slots = Array.map slot members; Make = Array.map Option.get >> makeTuple clrType } ]
+            let slot (item: Member) : Slot = {
+                Name = item.Name
+                Column = item.Column
+                Type = item.Type
+                Default = None
+                NotNull = false
+            }
+
+            [
+                {
+                    Slots = Array.map slot members
+                    Make = Array.map Option.get >> makeTuple clrType
+                }
+            ]
         elif Shapes.isRecord clrType then
-            [ through (FSharpValue.PreComputeRecordConstructorInfo(clrType, Shapes.anyVisibility)) ]
+            [
+                through (FSharpValue.PreComputeRecordConstructorInfo(clrType, Shapes.anyVisibility))
+            ]
         elif clrType.IsAbstract then
             []
         else
             let usable (create: ConstructorInfo) =
                 let types = create.GetParameters() |> Array.map _.ParameterType
-                (not create.IsPrivate || types.Length = 0) && types |> Array.forall (fun given -> given <> clrType && not given.IsByRef)
+
+                (not create.IsPrivate || types.Length = 0)
+                && types |> Array.forall (fun given -> given <> clrType && not given.IsByRef)
 
             let constructors = clrType.GetConstructors instance |> Array.filter usable
 
-            [ for create in constructors |> Array.sortByDescending (fun create -> create.IsPublic, create.GetParameters().Length) do
-                  through create
-              if clrType.IsValueType && constructors |> Array.forall (fun create -> create.GetParameters().Length > 0) then
-                  through null ]
+            [
+                for create in
+                    constructors
+                    |> Array.sortByDescending (fun create -> create.IsPublic, create.GetParameters().Length) do
+                    through create
+                if
+                    clrType.IsValueType
+                    && constructors |> Array.forall (fun create -> create.GetParameters().Length > 0)
+                then
+                    through null
+            ]
 
     /// The class that stands for a collection interface.
     let private concrete<'Item> (target: Type) : Type =
@@ -155,14 +225,22 @@ module internal Construction =
             else
                 []
 
-        [ typeof<List<'Item>>; typeof<HashSet<'Item>>; yield! keyed typedefof<Dictionary<_, _>>
-          typeof<ImmutableList<'Item>>; typeof<ImmutableHashSet<'Item>>; yield! keyed typedefof<ImmutableDictionary<_, _>> ]
+        [
+            typeof<List<'Item>>
+            typeof<HashSet<'Item>>
+            yield! keyed typedefof<Dictionary<_, _>>
+            typeof<ImmutableList<'Item>>
+            typeof<ImmutableHashSet<'Item>>
+            yield! keyed typedefof<ImmutableDictionary<_, _>>
+        ]
         |> List.tryFind target.IsAssignableFrom
         |> Option.defaultValue target
 
     let private takesItems<'Item> (method: MethodBase) : bool =
         match method.GetParameters() with
-        | [| only |] -> only.ParameterType.IsAssignableFrom typeof<'Item[]> && only.ParameterType <> typeof<obj>
+        | [| only |] ->
+            only.ParameterType.IsAssignableFrom typeof<'Item[]>
+            && only.ParameterType <> typeof<obj>
         | _ -> false
 
     /// `ImmutableList.CreateRange` and the like.
@@ -183,8 +261,15 @@ module internal Construction =
 
         let compile (make: Expression -> Expression) =
             let items = Expression.Parameter typeof<'Item[]>
-            let compiled = Expression.Lambda<Func<'Item[], 'T>>(Expression.Convert(make items, typeof<'T>), items).Compile()
-            let isStack = target.Namespace <> null && target.Namespace.StartsWith "System." && target.Name.EndsWith "Stack`1"
+
+            let compiled =
+                Expression.Lambda<Func<'Item[], 'T>>(Expression.Convert(make items, typeof<'T>), items).Compile()
+
+            let isStack =
+                target.Namespace <> null
+                && target.Namespace.StartsWith "System."
+                && target.Name.EndsWith "Stack`1"
+
             Some(fun (given: 'Item[]) -> compiled.Invoke(if isStack then Array.rev given else given))
 
         let addEach (items: 'Item[]) : 'T =
@@ -192,19 +277,38 @@ module internal Construction =
             Array.iter made.Add items
             unbox made
 
-        match target.GetConstructors() |> Array.tryFind (fun create -> takesItems<'Item> create), createRange<'Item> target with
+        match
+            target.GetConstructors()
+            |> Array.tryFind (fun create -> takesItems<'Item> create),
+            createRange<'Item> target
+        with
         | _ when target = typeof<'Item[]> -> Some(fun items -> unbox items)
         | _ when target = typeof<'Item list> -> Some(fun items -> unbox (List.ofArray items))
         | _ when Shapes.isInstanceOf typedefof<Map<int, _>> target ->
             let pair = Expression.Parameter typeof<'Item>
             let tuple = FSharpType.MakeTupleType target.GenericTypeArguments
-            let toTuple = Expression.Lambda(makeTuple tuple [| Expression.Property(pair, "Key"); Expression.Property(pair, "Value") |], pair)
+
+            let toTuple =
+                Expression.Lambda(
+                    makeTuple tuple [| Expression.Property(pair, "Key"); Expression.Property(pair, "Value") |],
+                    pair
+                )
+
             let selector = Expression.Constant(toTuple.Compile())
 
             compile (fun items ->
-                let tuples = Expression.Call(typeof<Linq.Enumerable>, "Select", [| typeof<'Item>; tuple |], items, selector)
-                Expression.New(target.GetConstructor [| typedefof<seq<_>>.MakeGenericType tuple |], [| tuples :> Expression |]))
+                let tuples =
+                    Expression.Call(typeof<Linq.Enumerable>, "Select", [| typeof<'Item>; tuple |], items, selector)
+
+                Expression.New(
+                    target.GetConstructor [| typedefof<seq<_>>.MakeGenericType tuple |],
+                    [| tuples :> Expression |]
+                ))
         | Some create, _ -> compile (fun items -> Expression.New(create, [| items |]))
         | _, Some create -> compile (fun items -> Expression.Call(create, items))
-        | _ when typeof<ICollection<'Item>>.IsAssignableFrom target && not (isNull (target.GetConstructor [||])) -> Some addEach
+        | _ when
+            typeof<ICollection<'Item>>.IsAssignableFrom target
+            && not (isNull (target.GetConstructor [||]))
+            ->
+            Some addEach
         | _ -> None

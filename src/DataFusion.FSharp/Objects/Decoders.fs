@@ -8,18 +8,22 @@ open Apache.Arrow.Types
 
 /// Finding columns by the names of members.
 module internal ColumnNames =
-    let list (names: string[]) : string = String.Join(", ", names |> Array.map (fun name -> $"'{name}'"))
+    let list (names: string[]) : string =
+        String.Join(", ", names |> Array.map (fun name -> $"'{name}'"))
 
     /// The positions of the best matches: exact ones, or else ignoring case, or else ignoring underscores too.
     let matches (names: string[]) (wanted: string) : int[] =
         [ id; (fun (name: string) -> name.ToUpperInvariant()); Shapes.loose ]
-        |> Seq.map (fun form -> [| 0 .. names.Length - 1 |] |> Array.filter (fun index -> form names[index] = form wanted))
+        |> Seq.map (fun form ->
+            [| 0 .. names.Length - 1 |]
+            |> Array.filter (fun index -> form names[index] = form wanted))
         |> Seq.tryFind (Array.isEmpty >> not)
         |> Option.defaultValue [||]
 
 /// Chooses the reader that takes an Arrow type to a .NET type.
 module internal Decoders =
-    let private knownRecipes: ConcurrentDictionary<Type, Recipe list> = ConcurrentDictionary()
+    let private knownRecipes: ConcurrentDictionary<Type, Recipe list> =
+        ConcurrentDictionary()
 
     let private refuse (message: string) : 'T = raise (InvalidCastException message)
 
@@ -27,38 +31,62 @@ module internal Decoders =
         refuse $"The {place.ArrowSide} cannot be read as {place.ClrSide}{reason}."
 
     /// The first recipe whose slots all have a field, with its number and the field of each slot.
-    let private chooseRecipe (place: Place) (target: Type) (members: Member[]) (fields: Field[]) : int * Recipe * int[] =
+    let private chooseRecipe
+        (place: Place)
+        (target: Type)
+        (members: Member[])
+        (fields: Field[])
+        : int * Recipe * int[] =
         let names = fields |> Array.map _.Name
         let owner = Shapes.describe target
-        let whole = if isNull place.Column then "The result" else $"The column '{place.Column}'"
+
+        let whole =
+            if isNull place.Column then
+                "The result"
+            else
+                $"The column '{place.Column}'"
 
         let source (slot: Slot) : int =
-            match (if isNull slot.Column then [||] else ColumnNames.matches names slot.Column) with
+            match
+                (if isNull slot.Column then
+                     [||]
+                 else
+                     ColumnNames.matches names slot.Column)
+            with
             | [||] -> -1
             | [| only |] -> only
             | several ->
                 let candidates = ColumnNames.list (several |> Array.map (Array.get names))
                 refuse $"{whole} has more than one column for {owner}.{slot.Name}: {candidates}. Rename one with AS."
 
-        let missing (recipe: Recipe) = recipe.Slots |> Array.tryFind (fun slot -> slot.Default.IsNone && source slot < 0)
+        let missing (recipe: Recipe) =
+            recipe.Slots
+            |> Array.tryFind (fun slot -> slot.Default.IsNone && source slot < 0)
 
         match knownRecipes.GetOrAdd(target, fun _ -> Construction.recipes target members) with
         | [] -> refuse $"{owner} cannot be read, because it has no constructor."
         | [ recipe ] when Shapes.isPositional target ->
             if recipe.Slots.Length <> fields.Length then
-                refuse $"{whole} has {fields.Length} columns ({ColumnNames.list names}), and {owner} has {recipe.Slots.Length} items."
+                refuse
+                    $"{whole} has {fields.Length} columns ({ColumnNames.list names}), and {owner} has {recipe.Slots.Length} items."
 
             0, recipe, [| 0 .. fields.Length - 1 |]
         | recipes ->
             // A recipe that reads nothing would make objects that hold nothing of the result.
-            let usable (recipe: Recipe) = (missing recipe).IsNone && recipe.Slots |> Array.exists (fun slot -> source slot >= 0)
+            let usable (recipe: Recipe) =
+                (missing recipe).IsNone
+                && recipe.Slots |> Array.exists (fun slot -> source slot >= 0)
 
             match List.tryFindIndex usable recipes, List.tryPick missing recipes with
             | Some choice, _ -> choice, recipes[choice], Array.map source recipes[choice].Slots
             | None, Some slot ->
-                let wanted = $"'{slot.Column}' for {owner}.{slot.Name} ({Shapes.describe slot.Type})"
+                let wanted =
+                    $"'{slot.Column}' for {owner}.{slot.Name} ({Shapes.describe slot.Type})"
+
                 refuse $"{whole} has no column {wanted}. It has {ColumnNames.list names}."
-            | None, None -> refuse $"{whole} has no column for any member of {owner} that can be set. It has {ColumnNames.list names}."
+            | None, None ->
+                refuse
+                    $"{whole} has no column for any member of {owner} that can be set. It has {ColumnNames.list names}."
 
     /// A reader whose `Get` refuses NULL, unless the place's type admits it.
     let rec reader (place: Place) : ColumnReader =
@@ -71,8 +99,17 @@ module internal Decoders =
 
     and fieldsReader (place: Place) (fields: Field[]) : FieldsReader =
         let natural (field: Field) =
-            let column = if isNull place.Column then field.Name else $"{place.Column}.{field.Name}"
-            reader { Place.ofField field typeof<obj> with Column = column } :?> ColumnReader<obj>
+            let column =
+                if isNull place.Column then
+                    field.Name
+                else
+                    $"{place.Column}.{field.Name}"
+
+            reader {
+                Place.ofField field typeof<obj> with
+                    Column = column
+            }
+            :?> ColumnReader<obj>
 
         FieldsReader(Array.map natural fields)
 
@@ -93,44 +130,72 @@ module internal Decoders =
 
                 created
 
-        Shapes.instantiate typedefof<StructReader<_>> [ target ] [ choice; recipe; sources; Array.map2 slotReader recipe.Slots sources ]
+        Shapes.instantiate typedefof<StructReader<_>> [ target ] [
+            choice
+            recipe
+            sources
+            Array.map2 slotReader recipe.Slots sources
+        ]
 
     and private values (place: Place) (declared: IArrowType) (target: Type) : ColumnReader =
         let dataType = ArrowTypes.storage declared
         let fields = ArrowTypes.fields dataType
-        let indices (indexType: IArrowType) = (NumberReaders.integers indexType).Value
+
+        let indices (indexType: IArrowType) =
+            (NumberReaders.integers indexType).Value
 
         match dataType, Shapes.ofType target with
         | :? NullType, _ -> Shapes.instantiate typedefof<NullReader<_>> [ target ] []
         | _, Shape.Optional value ->
             let definition =
-                if not target.IsValueType then typedefof<OptionReader<_>>
-                elif isNull (Nullable.GetUnderlyingType target) then typedefof<ValueOptionReader<_>>
-                else typedefof<NullableReader<int>>
+                if not target.IsValueType then
+                    typedefof<OptionReader<_>>
+                elif isNull (Nullable.GetUnderlyingType target) then
+                    typedefof<ValueOptionReader<_>>
+                else
+                    typedefof<NullableReader<int>>
 
             Shapes.instantiate definition [ value ] [ values place dataType value ]
         | :? DictionaryType as dictionary, _ ->
-            Shapes.instantiate typedefof<DictionaryReader<_>> [ target ] [ indices dictionary.IndexType; values place dictionary.ValueType target ]
+            Shapes.instantiate typedefof<DictionaryReader<_>> [ target ] [
+                indices dictionary.IndexType
+                values place dictionary.ValueType target
+            ]
         | :? RunEndEncodedType as runs, _ ->
-            Shapes.instantiate typedefof<RunEndReader<_>> [ target ] [ indices runs.RunEndsDataType; values place runs.ValuesDataType target ]
+            Shapes.instantiate typedefof<RunEndReader<_>> [ target ] [
+                indices runs.RunEndsDataType
+                values place runs.ValuesDataType target
+            ]
         | :? UnionType as union, _ when target = typeof<obj> ->
-            UnionReader(union, fields |> Array.map (fun field -> values place field.DataType target :?> ColumnReader<obj>))
+            UnionReader(
+                union,
+                fields
+                |> Array.map (fun field -> values place field.DataType target :?> ColumnReader<obj>)
+            )
         | :? UnionType, _ -> mismatch place ". Cast it in the query"
         | _ when target = typeof<obj> ->
             let natural = Fields.naturalType dataType
             BoxingReader(values { place with Type = natural } dataType natural)
         | :? StructType, Shape.Composite members -> objects place target members fields
         | :? StructType, _ when target = typeof<Dictionary<string, obj>> ->
-            let named (cells: obj[]) = Dictionary(Seq.map2 (fun (field: Field) cell -> KeyValuePair(field.Name, cell)) fields cells)
+            let named (cells: obj[]) =
+                Dictionary(Seq.map2 (fun (field: Field) cell -> KeyValuePair(field.Name, cell)) fields cells)
+
             fieldsReader place fields |> Readers.map named :> ColumnReader
         | :? NestedType, (Shape.Sequence item | Shape.Mapping item) when not (dataType :? StructType) ->
             let items = reader (Place.inside "[]" fields[0] item place)
             Shapes.instantiate typedefof<ListReader<_, _>> [ item; target ] [ place; dataType; items ]
         | :? NestedType, Shape.Scalar when target = typeof<byte[]> && not (dataType :? StructType) ->
-            let items = reader (Place.inside "[]" fields[0] typeof<byte> place) :?> ColumnReader<byte>
+            let items =
+                reader (Place.inside "[]" fields[0] typeof<byte> place) :?> ColumnReader<byte>
+
             ListReader<byte, byte[]>(place, dataType, items)
         | _, shape ->
-            match [ NumberReaders.tryCreate; TextReaders.tryCreate; TimeReaders.tryCreate ] |> List.tryPick (fun create -> create place dataType target), shape with
+            match
+                [ NumberReaders.tryCreate; TextReaders.tryCreate; TimeReaders.tryCreate ]
+                |> List.tryPick (fun create -> create place dataType target),
+                shape
+            with
             | Some found, _ -> found
             | None, Shape.Unsupported reason -> mismatch place $": {reason}"
             | None, _ -> mismatch place ""

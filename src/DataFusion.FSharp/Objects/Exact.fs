@@ -8,11 +8,17 @@ open Apache.Arrow.Types
 
 /// The layout of a System.Decimal.
 [<Struct; NoEquality; NoComparison>]
-type internal DecimalBits = { Flags: int; High: uint32; Low: uint64 }
+type internal DecimalBits = {
+    Flags: int
+    High: uint32
+    Low: uint64
+}
 
 /// Decimals as Arrow holds them: an integer and a scale. ValueNone means that something would be lost.
 module internal Decimals =
-    let private powers: UInt128[] = Array.scan (*) UInt128.One (Array.create 38 (UInt128(0UL, 10UL)))
+    let private powers: UInt128[] =
+        Array.scan (*) UInt128.One (Array.create 38 (UInt128(0UL, 10UL)))
+
     let private largest: BigInteger = BigInteger Decimal.MaxValue
 
     /// The precision and the scale, for a decimal type.
@@ -33,7 +39,9 @@ module internal Decimals =
         if scale >= from then
             ValueSome(digits * BigInteger.Pow(10I, scale - from))
         else
-            let struct (quotient, remainder) = BigInteger.DivRem(digits, BigInteger.Pow(10I, from - scale))
+            let struct (quotient, remainder) =
+                BigInteger.DivRem(digits, BigInteger.Pow(10I, from - scale))
+
             if remainder.IsZero then ValueSome quotient else ValueNone
 
     /// For a precision of at most 38.
@@ -52,9 +60,13 @@ module internal Decimals =
             else
                 ValueNone
         else
-            let struct (quotient, remainder) = UInt128.DivRem(magnitude, powers[min 38 (-shift)])
+            let struct (quotient, remainder) =
+                UInt128.DivRem(magnitude, powers[min 38 (-shift)])
 
-            if remainder.Equals UInt128.Zero && UInt128.op_LessThan (quotient, powers[precision]) then
+            if
+                remainder.Equals UInt128.Zero
+                && UInt128.op_LessThan (quotient, powers[precision])
+            then
                 signed quotient
             else
                 ValueNone
@@ -78,32 +90,35 @@ module internal Decimals =
 
         fit scale (BigInteger.Abs digits)
 
-    let ofInt128 (scale: int) (digits: Int128) : decimal voption =
-        let small: int64 = Int128.op_Explicit digits
+    /// For a scale of 0 to 28.
+    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
+    let ofInt64 (scale: int) (digits: int64) : decimal =
+        let mutable magnitude = uint64 (if digits < 0L then -digits else digits)
+        let mutable places = scale
 
-        if scale >= 0 && scale <= 28 && small <> Int64.MinValue && digits.Equals(Int128.op_Implicit small: Int128) then
-            let mutable magnitude = uint64 (abs small)
-            let mutable places = scale
+        if trims scale then
+            while places >= 4 && magnitude % 10_000UL = 0UL do
+                magnitude <- magnitude / 10_000UL
+                places <- places - 4
 
-            if trims scale then
-                while places >= 4 && magnitude % 10_000UL = 0UL do
-                    magnitude <- magnitude / 10_000UL
-                    places <- places - 4
+            if places >= 2 && magnitude % 100UL = 0UL then
+                magnitude <- magnitude / 100UL
+                places <- places - 2
 
-                while places > 0 && magnitude % 10UL = 0UL do
-                    magnitude <- magnitude / 10UL
-                    places <- places - 1
+            if places >= 1 && magnitude % 10UL = 0UL then
+                magnitude <- magnitude / 10UL
+                places <- places - 1
 
-            ValueSome(Decimal(int magnitude, int (magnitude >>> 32), 0, small < 0L, byte places))
-        else
-            ofBigInteger scale (BigInteger.op_Implicit digits)
+        Decimal(int magnitude, int (magnitude >>> 32), 0, digits < 0L, byte places)
 
     /// The decimal that prints as this float does.
     let ofFloat (value: float) : decimal voption =
         let text = value.ToString("R", CultureInfo.InvariantCulture)
 
         match Decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture) with
-        | true, number when Double.Parse(number.ToString CultureInfo.InvariantCulture, CultureInfo.InvariantCulture) = value ->
+        | true, number when
+            Double.Parse(number.ToString CultureInfo.InvariantCulture, CultureInfo.InvariantCulture) = value
+            ->
             ValueSome number
         | _ -> ValueNone
 
@@ -115,8 +130,11 @@ module internal Decimals =
         if bits.High = 0u && bits.Low < 1_000_000_000_000_000UL && value.Scale <= 22uy then
             ValueSome(float value)
         else
-            let nearest = Double.Parse(value.ToString CultureInfo.InvariantCulture, CultureInfo.InvariantCulture)
-            ofFloat nearest |> ValueOption.bind (fun back -> if back = value then ValueSome nearest else ValueNone)
+            let nearest =
+                Double.Parse(value.ToString CultureInfo.InvariantCulture, CultureInfo.InvariantCulture)
+
+            ofFloat nearest
+            |> ValueOption.bind (fun back -> if back = value then ValueSome nearest else ValueNone)
 
 /// Ticks of 100 ns as counts of Arrow's units. ValueNone means that something would be lost.
 module internal Ticks =
@@ -144,17 +162,30 @@ module internal Ticks =
             | TimeUnit.Microsecond -> TimeSpan.TicksPerMicrosecond
             | _ -> 0L
 
-    let inline fitsNanoseconds (ticks: int64) : bool = ticks >= -NanosecondRange && ticks <= NanosecondRange
+    let inline fitsNanoseconds (ticks: int64) : bool =
+        ticks >= -NanosecondRange && ticks <= NanosecondRange
 
     let inline toCount (per: int64) (ticks: int64) : int64 voption =
-        if per = 0L then (if fitsNanoseconds ticks then ValueSome(ticks * 100L) else ValueNone)
-        elif ticks % per = 0L then ValueSome(ticks / per)
-        else ValueNone
+        if per = 0L then
+            (if fitsNanoseconds ticks then
+                 ValueSome(ticks * 100L)
+             else
+                 ValueNone)
+        elif ticks % per = 0L then
+            ValueSome(ticks / per)
+        else
+            ValueNone
 
     let inline ofCount (per: int64) (count: int64) : int64 voption =
-        if per = 0L then (if count % 100L = 0L then ValueSome(count / 100L) else ValueNone)
-        elif count <= Int64.MaxValue / per && count >= Int64.MinValue / per then ValueSome(count * per)
-        else ValueNone
+        if per = 0L then
+            (if count % 100L = 0L then
+                 ValueSome(count / 100L)
+             else
+                 ValueNone)
+        elif count <= Int64.MaxValue / per && count >= Int64.MinValue / per then
+            ValueSome(count * per)
+        else
+            ValueNone
 
     /// DateTime.MaxValue, which stands for "never" in much data, has no exact count of microseconds. It takes the
     /// last microsecond of 9999, and that one reads back as DateTime.MaxValue.
@@ -163,7 +194,10 @@ module internal Ticks =
 
     let inline instantToCount (per: int64) (ticks: int64) : int64 voption =
         if per = TimeSpan.TicksPerMicrosecond && ticks >= Last - 9L then
-            (if ticks = Last then ValueSome LastMicrosecond else ValueNone)
+            (if ticks = Last then
+                 ValueSome LastMicrosecond
+             else
+                 ValueNone)
         else
             toCount per (ticks - Epoch)
 

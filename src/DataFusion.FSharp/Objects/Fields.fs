@@ -18,41 +18,47 @@ module internal Fields =
     [<Literal>]
     let private Utc = "+00:00"
 
-    let private numbers: (Type * IArrowType) list =
-        [ typeof<bool>, BooleanType.Default
-          typeof<sbyte>, Int8Type.Default
-          typeof<int16>, Int16Type.Default
-          typeof<int>, Int32Type.Default
-          typeof<int64>, Int64Type.Default
-          typeof<byte>, UInt8Type.Default
-          typeof<uint16>, UInt16Type.Default
-          typeof<uint32>, UInt32Type.Default
-          typeof<uint64>, UInt64Type.Default
-          typeof<Half>, HalfFloatType.Default
-          typeof<float32>, FloatType.Default
-          typeof<float>, DoubleType.Default ]
+    let private numbers: (Type * IArrowType) list = [
+        typeof<bool>, BooleanType.Default
+        typeof<sbyte>, Int8Type.Default
+        typeof<int16>, Int16Type.Default
+        typeof<int>, Int32Type.Default
+        typeof<int64>, Int64Type.Default
+        typeof<byte>, UInt8Type.Default
+        typeof<uint16>, UInt16Type.Default
+        typeof<uint32>, UInt32Type.Default
+        typeof<uint64>, UInt64Type.Default
+        typeof<Half>, HalfFloatType.Default
+        typeof<float32>, FloatType.Default
+        typeof<float>, DoubleType.Default
+    ]
 
-    let private others: (Type * IArrowType) list =
-        [ typeof<nativeint>, Int64Type.Default
-          typeof<unativeint>, UInt64Type.Default
-          typeof<decimal>, Decimal128Type(38, DefaultScale)
-          typeof<Int128>, Decimal256Type(39, 0)
-          typeof<UInt128>, Decimal256Type(39, 0)
-          typeof<BigInteger>, Decimal256Type(76, 0)
-          typeof<string>, StringViewType.Default
-          typeof<char>, StringViewType.Default
-          typeof<Guid>, StringViewType.Default
-          typeof<byte[]>, BinaryViewType.Default
-          typeof<DateTime>, TimestampType(TimeUnit.Nanosecond, (null: string))
-          typeof<DateTimeOffset>, TimestampType(TimeUnit.Nanosecond, Utc)
-          typeof<DateOnly>, Date32Type.Default
-          typeof<TimeOnly>, Time64Type.Default
-          typeof<TimeSpan>, DurationType.Nanosecond ]
+    let private others: (Type * IArrowType) list = [
+        typeof<nativeint>, Int64Type.Default
+        typeof<unativeint>, UInt64Type.Default
+        typeof<decimal>, Decimal128Type(38, DefaultScale)
+        typeof<Int128>, Decimal256Type(39, 0)
+        typeof<UInt128>, Decimal256Type(39, 0)
+        typeof<BigInteger>, Decimal256Type(76, 0)
+        typeof<string>, StringViewType.Default
+        typeof<char>, StringViewType.Default
+        typeof<Guid>, StringViewType.Default
+        typeof<byte[]>, BinaryViewType.Default
+        typeof<DateTime>, TimestampType(TimeUnit.Nanosecond, (null: string))
+        typeof<DateTimeOffset>, TimestampType(TimeUnit.Nanosecond, Utc)
+        typeof<DateOnly>, Date32Type.Default
+        typeof<TimeOnly>, Time64Type.Default
+        typeof<TimeSpan>, DurationType.Nanosecond
+    ]
 
-    let private scalars: IReadOnlyDictionary<Type, IArrowType> = readOnlyDict (numbers @ others)
+    let private scalars: IReadOnlyDictionary<Type, IArrowType> =
+        readOnlyDict (numbers @ others)
 
     let decimalType (precision: int) (scale: int) : IArrowType =
-        if precision <= 38 then Decimal128Type(precision, scale) else Decimal256Type(precision, scale)
+        if precision <= 38 then
+            Decimal128Type(precision, scale)
+        else
+            Decimal256Type(precision, scale)
 
     /// A timestamp or duration type with another unit.
     let withUnit (timeUnit: TimeUnit) (dataType: IArrowType) : IArrowType =
@@ -62,18 +68,35 @@ module internal Fields =
 
     /// What a [Column]'s TypeName asks of a decimal or a time. Other names are meant for some database, and are ignored.
     let declaredType (clrType: Type) (sqlType: string) : IArrowType option =
-        let found = Regex.Match(string sqlType, @"^\s*(\w+)\s*(?:\(\s*([0-9]{1,4})\s*(?:,\s*([0-9]{1,4})\s*)?\))?")
-        let number (group: int) = if found.Groups[group].Success then Some(int found.Groups[group].Value) else None
-        let isTime = List.contains clrType [ typeof<DateTime>; typeof<DateTimeOffset>; typeof<TimeSpan> ]
+        let found =
+            Regex.Match(string sqlType, @"^\s*(\w+)\s*(?:\(\s*([0-9]{1,4})\s*(?:,\s*([0-9]{1,4})\s*)?\))?")
+
+        let number (group: int) =
+            if found.Groups[group].Success then
+                Some(int found.Groups[group].Value)
+            else
+                None
+
+        let isTime =
+            List.contains clrType [ typeof<DateTime>; typeof<DateTimeOffset>; typeof<TimeSpan> ]
 
         match found.Groups[1].Value.ToLowerInvariant(), number 2, defaultArg (number 3) 0 with
         | ("decimal" | "numeric"), Some precision, scale when clrType = typeof<decimal> ->
             if precision < 1 || precision > 76 || scale > precision then
-                raise (PlanException $"'{sqlType}' is not a decimal type: the precision is 1 to 76, and the scale at most that.")
+                raise (
+                    PlanException
+                        $"'{sqlType}' is not a decimal type: the precision is 1 to 76, and the scale at most that."
+                )
 
             Some(decimalType precision scale)
         | ("timestamp" | "timestamptz" | "interval"), Some digits, _ when isTime ->
-            let units = [| TimeUnit.Second; TimeUnit.Millisecond; TimeUnit.Microsecond; TimeUnit.Nanosecond |]
+            let units = [|
+                TimeUnit.Second
+                TimeUnit.Millisecond
+                TimeUnit.Microsecond
+                TimeUnit.Nanosecond
+            |]
+
             Some(withUnit units[min 3 ((digits + 2) / 3)] scalars[clrType])
         | "date", None, _ when clrType = typeof<DateTime> -> Some Date32Type.Default
         | _ -> None
@@ -84,7 +107,12 @@ module internal Fields =
     /// `within` lists the types that enclose this one.
     let rec private arrowType (within: Type list) (path: string) (sqlType: string) (clrType: Type) : IArrowType =
         let inner = arrowType (clrType :: within)
-        let hint = if path.Contains '.' then ". Mark the member [NotMapped] to leave it out" else ""
+
+        let hint =
+            if path.Contains '.' then
+                ". Mark the member [NotMapped] to leave it out"
+            else
+                ""
 
         if List.contains clrType within || within.Length >= ArrowTypes.MaxDepth then
             refuse path clrType $"is recursive, or nested more than {ArrowTypes.MaxDepth} deep{hint}"
@@ -107,7 +135,9 @@ module internal Fields =
                 if sharing.Length > 1 then
                     refuse path clrType $"maps both {sharing[0].Name} and {sharing[1].Name} to the column '{column}'"
 
-            StructType [| for item in members -> Field(item.Column, inner $"{path}.{item.Name}" item.SqlType item.Type, true) |]
+            StructType [|
+                for item in members -> Field(item.Column, inner $"{path}.{item.Name}" item.SqlType item.Type, true)
+            |]
         | Shape.Unsupported reason -> refuse path clrType $"is not supported: {reason}{hint}"
 
     /// Any reference may be null, whatever its declaration says.
@@ -125,36 +155,55 @@ module internal Fields =
     let columns (clrType: Type) : Member[] =
         match Shapes.ofType clrType with
         | Shape.Composite members -> members
-        | _ ->
-            [| { Name = "value"
-                 Column = "value"
-                 SqlType = null
-                 Type = clrType
-                 Info = null
-                 Read = id } |]
+        | _ -> [|
+            {
+                Name = "value"
+                Column = "value"
+                SqlType = null
+                Type = clrType
+                Info = null
+                Read = id
+            }
+          |]
 
     let schemaOf (clrType: Type) : Schema =
         match Shapes.ofType clrType with
         | Shape.Composite members ->
             let fields = ArrowTypes.fields (arrowType [] (Shapes.describe clrType) null clrType)
-            Schema(Array.map2 (fun (field: Field) (item: Member) -> Field(field.Name, field.DataType, mayBeNull item.Type)) fields members, null)
+
+            Schema(
+                Array.map2
+                    (fun (field: Field) (item: Member) -> Field(field.Name, field.DataType, mayBeNull item.Type))
+                    fields
+                    members,
+                null
+            )
         | _ -> Schema([ Field("value", arrowType [] "The row" null clrType, mayBeNull clrType) ], null)
 
     /// The .NET type that a value has when no other is asked for.
     let rec naturalType (dataType: IArrowType) : Type =
         let ofField (field: Field) =
             let plain = naturalType field.DataType
-            if field.IsNullable && plain.IsValueType then typedefof<Nullable<int>>.MakeGenericType plain else plain
+
+            if field.IsNullable && plain.IsValueType then
+                typedefof<Nullable<int>>.MakeGenericType plain
+            else
+                plain
 
         match ArrowTypes.storage dataType with
         | :? DictionaryType as dictionary -> naturalType dictionary.ValueType
         | :? RunEndEncodedType as runs -> naturalType runs.ValuesDataType
-        | :? MapType as map -> typedefof<Dictionary<_, _>>.MakeGenericType(naturalType map.KeyField.DataType, ofField map.ValueField)
+        | :? MapType as map ->
+            typedefof<Dictionary<_, _>>.MakeGenericType(naturalType map.KeyField.DataType, ofField map.ValueField)
         | :? StructType -> typeof<Dictionary<string, obj>>
         | :? UnionType
         | :? NullType -> typeof<obj>
         | :? NestedType as list -> (ofField list.Fields[0]).MakeArrayType()
-        | :? TimestampType as timestamp -> if timestamp.IsTimeZoneAware then typeof<DateTimeOffset> else typeof<DateTime>
+        | :? TimestampType as timestamp ->
+            if timestamp.IsTimeZoneAware then
+                typeof<DateTimeOffset>
+            else
+                typeof<DateTime>
         | :? IntervalType as interval ->
             match interval.Unit with
             | IntervalUnit.YearMonth -> typeof<YearMonthInterval>
@@ -162,10 +211,20 @@ module internal Fields =
             | _ -> typeof<MonthDayNanosecondInterval>
         | plain ->
             match plain.TypeId with
-            | ArrowTypeId.Decimal32 | ArrowTypeId.Decimal64 | ArrowTypeId.Decimal128 | ArrowTypeId.Decimal256 -> typeof<decimal>
-            | ArrowTypeId.String | ArrowTypeId.LargeString | ArrowTypeId.StringView -> typeof<string>
-            | ArrowTypeId.Binary | ArrowTypeId.LargeBinary | ArrowTypeId.BinaryView | ArrowTypeId.FixedSizedBinary -> typeof<byte[]>
-            | ArrowTypeId.Date32 | ArrowTypeId.Date64 -> typeof<DateOnly>
-            | ArrowTypeId.Time32 | ArrowTypeId.Time64 -> typeof<TimeOnly>
+            | ArrowTypeId.Decimal32
+            | ArrowTypeId.Decimal64
+            | ArrowTypeId.Decimal128
+            | ArrowTypeId.Decimal256 -> typeof<decimal>
+            | ArrowTypeId.String
+            | ArrowTypeId.LargeString
+            | ArrowTypeId.StringView -> typeof<string>
+            | ArrowTypeId.Binary
+            | ArrowTypeId.LargeBinary
+            | ArrowTypeId.BinaryView
+            | ArrowTypeId.FixedSizedBinary -> typeof<byte[]>
+            | ArrowTypeId.Date32
+            | ArrowTypeId.Date64 -> typeof<DateOnly>
+            | ArrowTypeId.Time32
+            | ArrowTypeId.Time64 -> typeof<TimeOnly>
             | ArrowTypeId.Duration -> typeof<TimeSpan>
             | typeId -> numbers |> List.find (fun (_, number) -> number.TypeId = typeId) |> fst

@@ -14,21 +14,34 @@ open Apache.Arrow.Types
 [<Sealed>]
 type internal ListReader<'Item, 'T>(place: Place, dataType: IArrowType, items: ColumnReader<'Item>) =
     inherit BufferReader<'T>()
-    static let collection = lazy (Construction.collection<'Item, 'T> ())
+    static let collection = lazy (Construction.collection<'Item, 'T>())
     let isLarge = dataType :? LargeListType || dataType :? LargeListViewType
     let mutable sizes = 0n
 
     let make =
         match collection.Value with
         | Some make -> make
-        | None -> raise (InvalidCastException $"The {place.ArrowSide} cannot be read as {place.ClrSide}, which cannot be made from its items.")
+        | None ->
+            raise (
+                InvalidCastException
+                    $"The {place.ArrowSide} cannot be read as {place.ClrSide}, which cannot be made from its items."
+            )
 
     let entry (start: nativeint) (slot: int) : int =
-        if isLarge then int (Raw.get<int64> start slot) else Raw.get<int> start slot
+        if isLarge then
+            int (Raw.get<int64> start slot)
+        else
+            Raw.get<int> start slot
 
     override this.Attach data =
         base.Attach data
-        sizes <- if data.Buffers.Length > 2 then this.AddressOf data.Buffers[2] else 0n
+
+        sizes <-
+            if data.Buffers.Length > 2 then
+                this.AddressOf data.Buffers[2]
+            else
+                0n
+
         items.Attach data.Children[0]
 
     override this.Value index =
@@ -47,7 +60,7 @@ type internal ListReader<'Item, 'T>(place: Place, dataType: IArrowType, items: C
 
         make values
 
-/// An object, by a compiled function that takes each slot from its reader. `sources` has the field of each slot, and
+/// An object, by a compiled function that knows the sealed class of each slot's reader. `sources` has the field of each slot, and
 /// -1 for a slot without a reader. `choice` tells the recipe from the type's others.
 [<Sealed>]
 type internal StructReader<'T>(choice: int, recipe: Recipe, sources: int[], readers: ColumnReader[]) =
@@ -59,18 +72,41 @@ type internal StructReader<'T>(choice: int, recipe: Recipe, sources: int[], read
         let index = Expression.Parameter typeof<int>
         let cast = typeof<Unsafe>.GetMethod("As", 1, [| typeof<obj> |])
 
-        let value (position: int) (slot: Slot) : Expression option =
+        let value (position: int) (_: Slot) : Expression option =
             if sources[position] < 0 then
                 None
             else
-                let typed = typedefof<ColumnReader<_>>.MakeGenericType slot.Type
-                let reader = Expression.Call(cast.MakeGenericMethod typed, Expression.ArrayIndex(all, Expression.Constant position))
-                let get = typed.GetMethod("Get", Shapes.anyVisibility ||| BindingFlags.Instance)
-                Some(Expression.Call(reader, get, [| index :> Expression |]))
+                let typed = readers[position].GetType()
 
-        Expression.Lambda<Func<ColumnReader[], int, 'T>>(recipe.Make(Array.mapi value recipe.Slots), all, index).Compile()
+                let reader =
+                    Expression.Call(
+                        cast.MakeGenericMethod typed,
+                        Expression.ArrayIndex(all, Expression.Constant position)
+                    )
 
-    let make = compiled.GetOrAdd(string choice + String(sources |> Array.map (fun source -> if source < 0 then '-' else '+')), compile)
+                let call (name: string) =
+                    Expression.Call(
+                        reader,
+                        typed.GetMethod(name, Shapes.anyVisibility ||| BindingFlags.Instance),
+                        [| index :> Expression |]
+                    )
+
+                Some(Expression.Condition(Expression.Field(reader, "HasNulls"), call "Get", call "Value"))
+
+        Expression
+            .Lambda<Func<ColumnReader[], int, 'T>>(recipe.Make(Array.mapi value recipe.Slots), all, index)
+            .Compile()
+
+    let make =
+        let classes =
+            readers
+            |> Array.map (fun reader ->
+                if isNull reader then
+                    0n
+                else
+                    reader.GetType().TypeHandle.Value)
+
+        compiled.GetOrAdd(string choice + ":" + String.Join(' ', classes), compile)
 
     override _.Attach data =
         base.Attach data
@@ -79,7 +115,8 @@ type internal StructReader<'T>(choice: int, recipe: Recipe, sources: int[], read
             if sources[position] >= 0 then
                 readers[position].Attach data.Children[sources[position]]
 
-    override this.Value index = make.Invoke(readers, this.Offset + index)
+    override this.Value index =
+        make.Invoke(readers, this.Offset + index)
 
 /// The natural values of all the fields of a struct.
 [<Sealed>]
@@ -88,7 +125,9 @@ type internal FieldsReader(readers: ColumnReader<obj>[]) =
 
     override _.Attach data =
         base.Attach data
-        readers |> Array.iteri (fun position reader -> reader.Attach data.Children[position])
+
+        readers
+        |> Array.iteri (fun position reader -> reader.Attach data.Children[position])
 
     override this.Value index =
         let values = Array.zeroCreate readers.Length
@@ -108,7 +147,9 @@ type internal DictionaryReader<'T>(keys: ColumnReader<Int128>, values: ColumnRea
         values.Attach data.Dictionary
         this.HasNulls <- keys.HasNulls || values.HasNulls
 
-    override _.IsNullAt index = keys.IsNull index || values.IsNull(key index)
+    override _.IsNullAt index =
+        keys.IsNull index || values.IsNull(key index)
+
     override _.Value index = values.Value(key index)
 
 [<Sealed>]
@@ -148,7 +189,10 @@ type internal UnionReader(union: UnionType, children: ColumnReader<obj>[]) =
 
     override this.Attach data =
         array <- data
-        children |> Array.iteri (fun position reader -> reader.Attach data.Children[position])
+
+        children
+        |> Array.iteri (fun position reader -> reader.Attach data.Children[position])
+
         this.HasNulls <- children |> Array.exists _.HasNulls
 
     override _.IsNullAt index = (child index).IsNull(slot index)

@@ -25,11 +25,15 @@ type internal ConvertingWriter<'T, 'Stored>(inner: ColumnWriter<'Stored>, conver
     override _.Set(index, value) = inner.Set(index, convert value)
 
 [<Sealed>]
-type internal NullableWriter<'T when 'T: struct and 'T: (new: unit -> 'T) and 'T :> ValueType>(inner: ColumnWriter<'T>) =
+type internal NullableWriter<'T when 'T: struct and 'T: (new: unit -> 'T) and 'T :> ValueType>(inner: ColumnWriter<'T>)
+    =
     inherit WrappingWriter<Nullable<'T>>(inner)
 
     override _.Set(index, value) =
-        if value.HasValue then inner.Set(index, value.GetValueOrDefault()) else inner.SetNull index
+        if value.HasValue then
+            inner.Set(index, value.GetValueOrDefault())
+        else
+            inner.SetNull index
 
 [<Sealed>]
 type internal OptionWriter<'T>(inner: ColumnWriter<'T>) =
@@ -102,7 +106,8 @@ type internal ListWriter<'T, 'Item when 'T :> seq<'Item>>(place: Place, items: C
         items.Discard()
 
 /// Writes the members of `count` items, from `items[from]` on, to the slots from `slot` on.
-type internal WriteItems<'T> = delegate of writers: ColumnWriter[] * items: 'T[] * from: int * count: int * slot: int -> unit
+type internal WriteItems<'T> =
+    delegate of writers: ColumnWriter[] * items: 'T[] * from: int * count: int * slot: int -> unit
 
 /// Compiles the loop that visits each item once and hands its members to their writers. The loop knows each writer's
 /// sealed class, so the JIT inlines the writers.
@@ -119,31 +124,53 @@ type internal ItemLoops<'T> =
         let finished = Expression.Label()
         let cast = typeof<Unsafe>.GetMethod("As", 1, [| typeof<obj> |])
         let nullItem = $"An item of the sequence of {Shapes.describe typeof<'T>} is null."
-        let refusal = Expression.New(typeof<InvalidCastException>.GetConstructor [| typeof<string> |], [| Expression.Constant nullItem :> Expression |])
 
-        let step: Expression list =
-            [ Expression.IfThen(Expression.GreaterThanOrEqual(from, count), Expression.Break finished)
-              Expression.Assign(item, Expression.ArrayIndex(items, from))
-              if checksNull then
-                  Expression.IfThen(Expression.ReferenceEqual(item, Expression.Constant(null)), Expression.Throw refusal)
-              for writer, column in Array.zip typed members do
-                  Expression.Call(writer, writer.Type.GetMethod("Set", Shapes.anyVisibility ||| Reflection.BindingFlags.Instance), slot, column.Read item)
-              Expression.PreIncrementAssign from
-              Expression.PreIncrementAssign slot ]
+        let refusal =
+            Expression.New(
+                typeof<InvalidCastException>.GetConstructor [| typeof<string> |],
+                [| Expression.Constant nullItem :> Expression |]
+            )
 
-        let body: Expression list =
-            [ for index, writer in Array.indexed typed do
-                  let untyped = Expression.ArrayIndex(writers, Expression.Constant index)
-                  Expression.Assign(writer, Expression.Call(cast.MakeGenericMethod writer.Type, untyped))
-              Expression.AddAssign(count, from)
-              Expression.Loop(Expression.Block step, finished) ]
+        let step: Expression list = [
+            Expression.IfThen(Expression.GreaterThanOrEqual(from, count), Expression.Break finished)
+            Expression.Assign(item, Expression.ArrayIndex(items, from))
+            if checksNull then
+                Expression.IfThen(Expression.ReferenceEqual(item, Expression.Constant(null)), Expression.Throw refusal)
+            for writer, column in Array.zip typed members do
+                Expression.Call(
+                    writer,
+                    writer.Type.GetMethod("Set", Shapes.anyVisibility ||| Reflection.BindingFlags.Instance),
+                    slot,
+                    column.Read item
+                )
+            Expression.PreIncrementAssign from
+            Expression.PreIncrementAssign slot
+        ]
+
+        let body: Expression list = [
+            for index, writer in Array.indexed typed do
+                let untyped = Expression.ArrayIndex(writers, Expression.Constant index)
+                Expression.Assign(writer, Expression.Call(cast.MakeGenericMethod writer.Type, untyped))
+            Expression.AddAssign(count, from)
+            Expression.Loop(Expression.Block step, finished)
+        ]
 
         let block = Expression.Block(Array.append [| item |] typed, body)
         Expression.Lambda<WriteItems<'T>>(block, [ writers; items; from; count; slot ]).Compile()
 
-    static member For(members: Member[], writers: ColumnWriter[], compiled: ConcurrentDictionary<string, WriteItems<'T>>) : WriteItems<'T> =
+    static member For
+        (members: Member[], writers: ColumnWriter[], compiled: ConcurrentDictionary<string, WriteItems<'T>>)
+        : WriteItems<'T> =
         let classes = writers |> Array.map _.GetType()
-        let key = String.Join(" ", Array.map2 (fun (item: Member) (writer: Type) -> $"{item.Name}:{writer.TypeHandle.Value}") members classes)
+
+        let key =
+            String.Join(
+                " ",
+                Array.map2
+                    (fun (item: Member) (writer: Type) -> $"{item.Name}:{writer.TypeHandle.Value}")
+                    members
+                    classes
+            )
 
         let checksNull =
             match Shapes.ofType typeof<'T> with
@@ -160,13 +187,15 @@ type internal StructWriter<'T>(place: Place, members: Member[], writers: ColumnW
     let write = ItemLoops<'T>.For(members, writers, compiled)
     let single: 'T[] = Array.zeroCreate 1
 
-    member _.SetItems(slot: int, items: 'T[], from: int, count: int) : unit = write.Invoke(writers, items, from, count, slot)
+    member _.SetItems(slot: int, items: 'T[], from: int, count: int) : unit =
+        write.Invoke(writers, items, from, count, slot)
 
     member _.SetItem(slot: int, item: 'T) : unit =
         single[0] <- item
         write.Invoke(writers, single, 0, 1, slot)
 
-    member _.FinishColumns(length: int) : ArrayData[] = writers |> Array.map (fun writer -> writer.Finish length)
+    member _.FinishColumns(length: int) : ArrayData[] =
+        writers |> Array.map (fun writer -> writer.Finish length)
 
     override _.Reserve slots =
         for writer in writers do
@@ -179,9 +208,13 @@ type internal StructWriter<'T>(place: Place, members: Member[], writers: ColumnW
             writer.SetNull index
 
     override this.Set(index, value) =
-        if not typeof<'T>.IsValueType && isNull (box value) then this.SetNull index else this.SetItem(index, value)
+        if not typeof<'T>.IsValueType && isNull (box value) then
+            this.SetNull index
+        else
+            this.SetItem(index, value)
 
-    override this.Finish length = this.Array(length, [||], this.FinishColumns length)
+    override this.Finish length =
+        this.Array(length, [||], this.FinishColumns length)
 
     override _.Discard() =
         for writer in writers do

@@ -12,6 +12,25 @@ type private WideDigitsReader(dataType: IArrowType) =
     inherit RunReader<BigInteger>(dataType)
     override this.Value index = BigInteger(this.Bytes index)
 
+/// A Decimal128, without BigInteger for the values whose digits fit 64 bits.
+[<Sealed>]
+type private DecimalReader(scale: int, general: ColumnReader<decimal>) =
+    inherit BufferReader<decimal>()
+
+    override _.Attach data =
+        base.Attach data
+        general.Attach data
+
+    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
+    override this.Value index =
+        let slot = this.Slots + nativeint (this.Offset + index) * 16n
+        let low = Raw.get<int64> slot 0
+
+        if Raw.get<int64> slot 1 = (low >>> 63) then
+            Decimals.ofInt64 scale low
+        else
+            general.Value index
+
 /// An enum, from the reader of its underlying type.
 [<Sealed>]
 type private EnumReader<'Number, 'T>(number: ColumnReader<'Number>) =
@@ -29,21 +48,21 @@ module internal NumberReaders =
 
     let integers (dataType: IArrowType) : ColumnReader<Int128> option =
         match dataType.TypeId with
-        | ArrowTypeId.Int8 -> Some(slots<sbyte> () |> Readers.map (fun value -> signed (int64 value)))
-        | ArrowTypeId.Int16 -> Some(slots<int16> () |> Readers.map (fun value -> signed (int64 value)))
-        | ArrowTypeId.Int32 -> Some(slots<int> () |> Readers.map (fun value -> signed (int64 value)))
-        | ArrowTypeId.Int64 -> Some(slots<int64> () |> Readers.map (fun value -> signed value))
-        | ArrowTypeId.UInt8 -> Some(slots<byte> () |> Readers.map (fun value -> unsigned (uint64 value)))
-        | ArrowTypeId.UInt16 -> Some(slots<uint16> () |> Readers.map (fun value -> unsigned (uint64 value)))
-        | ArrowTypeId.UInt32 -> Some(slots<uint32> () |> Readers.map (fun value -> unsigned (uint64 value)))
-        | ArrowTypeId.UInt64 -> Some(slots<uint64> () |> Readers.map (fun value -> unsigned value))
+        | ArrowTypeId.Int8 -> Some(slots<sbyte>() |> Readers.map (fun value -> signed (int64 value)))
+        | ArrowTypeId.Int16 -> Some(slots<int16>() |> Readers.map (fun value -> signed (int64 value)))
+        | ArrowTypeId.Int32 -> Some(slots<int>() |> Readers.map (fun value -> signed (int64 value)))
+        | ArrowTypeId.Int64 -> Some(slots<int64>() |> Readers.map (fun value -> signed value))
+        | ArrowTypeId.UInt8 -> Some(slots<byte>() |> Readers.map (fun value -> unsigned (uint64 value)))
+        | ArrowTypeId.UInt16 -> Some(slots<uint16>() |> Readers.map (fun value -> unsigned (uint64 value)))
+        | ArrowTypeId.UInt32 -> Some(slots<uint32>() |> Readers.map (fun value -> unsigned (uint64 value)))
+        | ArrowTypeId.UInt64 -> Some(slots<uint64>() |> Readers.map (fun value -> unsigned value))
         | _ -> None
 
     let private floats (dataType: IArrowType) : ColumnReader<float> option =
         match dataType.TypeId with
-        | ArrowTypeId.HalfFloat -> Some(slots<Half> () |> Readers.map (fun value -> float value))
-        | ArrowTypeId.Float -> Some(slots<float32> () |> Readers.map (fun value -> float value))
-        | ArrowTypeId.Double -> Some(slots<float> ())
+        | ArrowTypeId.HalfFloat -> Some(slots<Half>() |> Readers.map (fun value -> float value))
+        | ArrowTypeId.Float -> Some(slots<float32>() |> Readers.map (fun value -> float value))
+        | ArrowTypeId.Double -> Some(slots<float>())
         | _ -> None
 
     let private showDigits (scale: int) (digits: BigInteger) : string =
@@ -54,34 +73,52 @@ module internal NumberReaders =
             (if digits.Sign < 0 then "-" else "") + text.Insert(text.Length - scale, ".")
 
     /// Converts the digits of a decimal column.
-    let private fromDigits (place: Place) (dataType: IArrowType) (scale: int) (convert: BigInteger -> 'T voption) : ColumnReader<'T> =
+    let private fromDigits
+        (place: Place)
+        (dataType: IArrowType)
+        (scale: int)
+        (convert: BigInteger -> 'T voption)
+        : ColumnReader<'T> =
         WideDigitsReader dataType
-        |> Readers.map (fun digits -> convert digits |> ValueOption.defaultWith (fun () -> Readers.lose place (showDigits scale digits)))
+        |> Readers.map (fun digits ->
+            convert digits
+            |> ValueOption.defaultWith (fun () -> Readers.lose place (showDigits scale digits)))
 
     let private decimals (place: Place) (dataType: IArrowType) (scale: int) : ColumnReader<decimal> =
-        if dataType :? Decimal128Type then
-            slots<Int128> ()
-            |> Readers.map (fun digits ->
-                match Decimals.ofInt128 scale digits with
-                | ValueSome value -> value
-                | ValueNone -> Readers.lose place (showDigits scale (BigInteger.op_Implicit digits)))
+        let general = fromDigits place dataType scale (Decimals.ofBigInteger scale)
+
+        if dataType :? Decimal128Type && scale >= 0 && scale <= 28 then
+            DecimalReader(scale, general)
         else
-            fromDigits place dataType scale (Decimals.ofBigInteger scale)
+            general
 
     let private asBigIntegers (place: Place) (dataType: IArrowType) : ColumnReader<BigInteger> option =
         match dataType, integers dataType, floats dataType with
         | Decimals.Declared(_, scale), _, _ -> Some(fromDigits place dataType scale (Decimals.rescale scale 0))
         | _, Some source, _ -> Some(source |> Readers.map (fun value -> BigInteger.op_Implicit value))
         | _, _, Some source ->
-            Some(source |> Readers.exactly place (fun value -> if Double.IsInteger value then ValueSome(BigInteger value) else ValueNone))
+            Some(
+                source
+                |> Readers.exactly place (fun value ->
+                    if Double.IsInteger value then
+                        ValueSome(BigInteger value)
+                    else
+                        ValueNone)
+            )
         | _ -> None
 
     let private within (least: BigInteger) (most: BigInteger) (value: BigInteger) : bool =
         BigInteger.Compare(value, least) >= 0 && BigInteger.Compare(value, most) <= 0
 
     let private asIntegers (place: Place) (dataType: IArrowType) : ColumnReader<Int128> option =
-        let fits = within (BigInteger.op_Implicit Int128.MinValue) (BigInteger.op_Implicit Int128.MaxValue)
-        let narrow (value: BigInteger) = if fits value then ValueSome(BigInteger.op_Explicit value: Int128) else ValueNone
+        let fits =
+            within (BigInteger.op_Implicit Int128.MinValue) (BigInteger.op_Implicit Int128.MaxValue)
+
+        let narrow (value: BigInteger) =
+            if fits value then
+                ValueSome(BigInteger.op_Explicit value: Int128)
+            else
+                ValueNone
 
         integers dataType
         |> Option.orElseWith (fun () -> asBigIntegers place dataType |> Option.map (Readers.exactly place narrow))
@@ -89,62 +126,105 @@ module internal NumberReaders =
     let private asFloats (place: Place) (dataType: IArrowType) : ColumnReader<float> option =
         let ofInteger (value: Int128) =
             let nearest: float = Int128.op_Explicit value
-            if value.Equals(Int128.op_Explicit nearest: Int128) then ValueSome nearest else ValueNone
+
+            if value.Equals(Int128.op_Explicit nearest: Int128) then
+                ValueSome nearest
+            else
+                ValueNone
 
         match dataType, integers dataType with
-        | Decimals.Declared(_, scale), _ -> Some(decimals place dataType scale |> Readers.exactly place Decimals.toFloat)
+        | Decimals.Declared(_, scale), _ ->
+            Some(decimals place dataType scale |> Readers.exactly place Decimals.toFloat)
         | _, Some source -> Some(source |> Readers.exactly place ofInteger)
         | _ -> floats dataType
 
     let private asDecimals (place: Place) (dataType: IArrowType) : ColumnReader<decimal> option =
         match dataType, integers dataType with
         | Decimals.Declared(_, scale), _ -> Some(decimals place dataType scale)
-        | _, Some source -> Some(source |> Readers.exactly place (Decimals.ofInt128 0))
+        | _, Some source -> Some(source |> Readers.map (fun value -> Int128.op_Explicit value: decimal))
         | _ -> floats dataType |> Option.map (Readers.exactly place Decimals.ofFloat)
 
     let rec tryCreate (place: Place) (dataType: IArrowType) (target: Type) : ColumnReader option =
         let whole (least: int64) (most: uint64) (narrow: int64 -> 'T) : ColumnReader option =
             let convert (value: Int128) =
-                if Int128.op_GreaterThanOrEqual (value, signed least) && Int128.op_LessThanOrEqual (value, unsigned most) then
+                if
+                    Int128.op_GreaterThanOrEqual (value, signed least)
+                    && Int128.op_LessThanOrEqual (value, unsigned most)
+                then
                     ValueSome(narrow (Int128.op_Explicit value: int64))
                 else
                     ValueNone
 
-            asIntegers place dataType |> Option.bind (Readers.exactly place convert >> Readers.some)
+            asIntegers place dataType
+            |> Option.bind (Readers.exactly place convert >> Readers.some)
 
         let narrowFloat (narrow: float -> 'T) (widen: 'T -> float) : ColumnReader option =
-            let convert (value: float) = if value.Equals(widen (narrow value)) then ValueSome(narrow value) else ValueNone
-            asFloats place dataType |> Option.bind (Readers.exactly place convert >> Readers.some)
+            let convert (value: float) =
+                if value.Equals(widen (narrow value)) then
+                    ValueSome(narrow value)
+                else
+                    ValueNone
+
+            asFloats place dataType
+            |> Option.bind (Readers.exactly place convert >> Readers.some)
 
         let is (other: Type) = target = other
 
         // Apache.Arrow counts Boolean among the number types.
         if dataType :? BooleanType then
-            (if is typeof<bool> then Readers.some (BooleanReader()) else None)
+            (if is typeof<bool> then
+                 Readers.some (BooleanReader())
+             else
+                 None)
         elif dataType :? NumberType && is (Fields.naturalType dataType) then
             Some(Shapes.instantiate typedefof<SlotReader<int>> [ target ] [])
         elif target.IsEnum && (integers dataType).IsSome then
             let number = Enum.GetUnderlyingType target
-            tryCreate place dataType number |> Option.map (fun inner -> Shapes.instantiate typedefof<EnumReader<_, _>> [ number; target ] [ inner ])
-        elif is typeof<sbyte> then whole -128L 127UL sbyte
-        elif is typeof<int16> then whole -32768L 32767UL int16
-        elif is typeof<int> then whole (int64 Int32.MinValue) (uint64 Int32.MaxValue) int
-        elif is typeof<int64> then whole Int64.MinValue (uint64 Int64.MaxValue) id
-        elif is typeof<nativeint> then whole (int64 IntPtr.MinValue) (uint64 IntPtr.MaxValue) nativeint
-        elif is typeof<byte> then whole 0L 255UL byte
-        elif is typeof<uint16> then whole 0L 65535UL uint16
-        elif is typeof<uint32> then whole 0L (uint64 UInt32.MaxValue) uint32
-        elif is typeof<uint64> then whole 0L UInt64.MaxValue uint64
-        elif is typeof<unativeint> then whole 0L (uint64 UIntPtr.MaxValue) unativeint
-        elif is typeof<float> then asFloats place dataType |> Option.bind Readers.some
-        elif is typeof<float32> then narrowFloat float32 float
-        elif is typeof<Half> then narrowFloat (fun value -> (Half.op_Explicit value: Half)) (fun value -> float value)
-        elif is typeof<decimal> then asDecimals place dataType |> Option.bind Readers.some
-        elif is typeof<Int128> then asIntegers place dataType |> Option.bind Readers.some
-        elif is typeof<BigInteger> then asBigIntegers place dataType |> Option.bind Readers.some
+
+            tryCreate place dataType number
+            |> Option.map (fun inner -> Shapes.instantiate typedefof<EnumReader<_, _>> [ number; target ] [ inner ])
+        elif is typeof<sbyte> then
+            whole -128L 127UL sbyte
+        elif is typeof<int16> then
+            whole -32768L 32767UL int16
+        elif is typeof<int> then
+            whole (int64 Int32.MinValue) (uint64 Int32.MaxValue) int
+        elif is typeof<int64> then
+            whole Int64.MinValue (uint64 Int64.MaxValue) id
+        elif is typeof<nativeint> then
+            whole (int64 IntPtr.MinValue) (uint64 IntPtr.MaxValue) nativeint
+        elif is typeof<byte> then
+            whole 0L 255UL byte
+        elif is typeof<uint16> then
+            whole 0L 65535UL uint16
+        elif is typeof<uint32> then
+            whole 0L (uint64 UInt32.MaxValue) uint32
+        elif is typeof<uint64> then
+            whole 0L UInt64.MaxValue uint64
+        elif is typeof<unativeint> then
+            whole 0L (uint64 UIntPtr.MaxValue) unativeint
+        elif is typeof<float> then
+            asFloats place dataType |> Option.bind Readers.some
+        elif is typeof<float32> then
+            narrowFloat float32 float
+        elif is typeof<Half> then
+            narrowFloat (fun value -> (Half.op_Explicit value: Half)) (fun value -> float value)
+        elif is typeof<decimal> then
+            asDecimals place dataType |> Option.bind Readers.some
+        elif is typeof<Int128> then
+            asIntegers place dataType |> Option.bind Readers.some
+        elif is typeof<BigInteger> then
+            asBigIntegers place dataType |> Option.bind Readers.some
         elif is typeof<UInt128> then
             let fits = within 0I (BigInteger.op_Implicit UInt128.MaxValue)
-            let narrow (value: BigInteger) = if fits value then ValueSome(BigInteger.op_Explicit value: UInt128) else ValueNone
-            asBigIntegers place dataType |> Option.bind (Readers.exactly place narrow >> Readers.some)
+
+            let narrow (value: BigInteger) =
+                if fits value then
+                    ValueSome(BigInteger.op_Explicit value: UInt128)
+                else
+                    ValueNone
+
+            asBigIntegers place dataType
+            |> Option.bind (Readers.exactly place narrow >> Readers.some)
         else
             None

@@ -31,13 +31,23 @@ module ObjectRows =
                 use reader = (rowsAsync<'T> token frame).GetAsyncEnumerator()
                 let! any = reader.MoveNextAsync()
                 let value = reader.Current
-                let! several = if any then reader.MoveNextAsync() else ValueTask<bool> false
+
+                let! several =
+                    if any then
+                        reader.MoveNextAsync()
+                    else
+                        ValueTask<bool> false
 
                 if several then
-                    raise (ExecutionException "The query returned more than one row, where a single value was expected.")
+                    raise (
+                        ExecutionException "The query returned more than one row, where a single value was expected."
+                    )
 
                 if not (any || Shapes.admitsNull typeof<'T>) then
-                    raise (ExecutionException $"The query returned no row, and {Shapes.describe typeof<'T>} cannot hold NULL.")
+                    raise (
+                        ExecutionException
+                            $"The query returned no row, and {Shapes.describe typeof<'T>} cannot hold NULL."
+                    )
 
                 return value
             }

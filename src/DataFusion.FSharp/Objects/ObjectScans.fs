@@ -41,7 +41,11 @@ type internal ObjectScan<'T>(request: ScanRequest) =
 
         member this.MoveNextAsync() =
             release ()
-            if remaining = 0L then ValueTask<bool> false else this.Fill remaining
+
+            if remaining = 0L then
+                ValueTask<bool> false
+            else
+                this.Fill remaining
 
         member this.DisposeAsync() =
             release ()
@@ -59,7 +63,7 @@ type internal ListScan<'T>(request: ScanRequest, items: IReadOnlyList<'T>, token
 
     let count = int64 items.Count
     let mutable position = int64 request.Partition * Run
-    let chunk: 'T[] = Array.zeroCreate (min items.Count 512)
+    let chunk: 'T[] = Array.zeroCreate (min items.Count 1024)
 
     member private this.Add(from: int, length: int) : unit =
         match items with
@@ -75,7 +79,9 @@ type internal ListScan<'T>(request: ScanRequest, items: IReadOnlyList<'T>, token
     override this.Fill remaining =
         token.ThrowIfCancellationRequested()
         let runEnd = (position / Run + 1L) * Run
-        let stop = min (min count runEnd) (position + min remaining (int64 request.BatchSize))
+
+        let stop =
+            min (min count runEnd) (position + min remaining (int64 request.BatchSize))
 
         if position < stop then
             this.Encoder.Reserve(int (stop - position))
@@ -105,7 +111,11 @@ type internal SeqScan<'T>(request: ScanRequest, items: seq<'T>, token: Cancellat
 
         while not ended && encoder.Count < wanted do
             token.ThrowIfCancellationRequested()
-            if source.MoveNext() then encoder.Add source.Current else ended <- true
+
+            if source.MoveNext() then
+                encoder.Add source.Current
+            else
+                ended <- true
 
         ValueTask<bool>(this.Publish())
 
@@ -130,9 +140,12 @@ type internal AsyncScan<'T>(request: ScanRequest, items: IAsyncEnumerable<'T>, t
             token.ThrowIfCancellationRequested()
             let move = source.MoveNextAsync()
 
-            if not move.IsCompletedSuccessfully then pending <- move.AsTask()
-            elif move.Result then this.Encoder.Add source.Current
-            else ended <- true
+            if not move.IsCompletedSuccessfully then
+                pending <- move.AsTask()
+            elif move.Result then
+                this.Encoder.Add source.Current
+            else
+                ended <- true
 
     member private this.FillAsync(wanted: int) : Task<bool> =
         backgroundTask {
@@ -149,13 +162,19 @@ type internal AsyncScan<'T>(request: ScanRequest, items: IAsyncEnumerable<'T>, t
                 if not overdue then
                     let! more = pending
                     pending <- null
-                    if more then this.Encoder.Add source.Current else ended <- true
+
+                    if more then
+                        this.Encoder.Add source.Current
+                    else
+                        ended <- true
+
                     this.Drain wanted
 
             return this.Publish()
         }
 
-    override this.Fill remaining = ValueTask<bool>(this.FillAsync(int (min remaining (int64 request.BatchSize))))
+    override this.Fill remaining =
+        ValueTask<bool>(this.FillAsync(int (min remaining (int64 request.BatchSize))))
 
     /// A source cannot be disposed in the middle of a move.
     override _.Close() =
@@ -173,9 +192,19 @@ type internal AsyncScan<'T>(request: ScanRequest, items: IAsyncEnumerable<'T>, t
 
 /// Items as the batches that a request asks for.
 module internal ObjectScans =
-    let private batches (request: ScanRequest) (start: CancellationToken -> ObjectScan<'T>) : IAsyncEnumerable<RecordBatch> =
-        { new IAsyncEnumerable<RecordBatch> with
-            member _.GetAsyncEnumerator token = start (if token.CanBeCanceled then token else request.CancellationToken) }
+    let private batches
+        (request: ScanRequest)
+        (start: CancellationToken -> ObjectScan<'T>)
+        : IAsyncEnumerable<RecordBatch> = {
+        new IAsyncEnumerable<RecordBatch> with
+            member _.GetAsyncEnumerator token =
+                start (
+                    if token.CanBeCanceled then
+                        token
+                    else
+                        request.CancellationToken
+                )
+    }
 
     let ofList (request: ScanRequest) (items: IReadOnlyList<'T>) : IAsyncEnumerable<RecordBatch> =
         batches request (fun token -> ListScan<'T>(request, items, token))

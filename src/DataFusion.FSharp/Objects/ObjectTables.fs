@@ -11,7 +11,11 @@ module ObjectTables =
     [<RequireQualifiedAccess>]
     module TableProvider =
         let private trusted (schema: Schema) (scan: ScanRequest -> IAsyncEnumerable<RecordBatch>) : TableProvider =
-            { Schema = schema; Scan = scan; Capabilities = Capabilities.none }
+            {
+                Schema = schema
+                Scan = scan
+                Capabilities = Capabilities.none
+            }
             |> TableProvider.withProjection
             |> TableProvider.withoutValidation
 
@@ -21,7 +25,9 @@ module ObjectTables =
             let home = string source.Namespace
 
             items :? IReadOnlyCollection<'T>
-            && (source.IsArray || home.StartsWith "System.Collections" || home = "Microsoft.FSharp.Collections")
+            && (source.IsArray
+                || home.StartsWith "System.Collections"
+                || home = "Microsoft.FSharp.Collections")
 
         /// Fewer rows than this are not worth a thread.
         [<Literal>]
@@ -32,11 +38,18 @@ module ObjectTables =
         let ofSeq (items: seq<'T>) : TableProvider =
             Guard.notNull (nameof items) items
             let plain = isPlainCollection items
-            let schema = if plain then Survey.schemaOf items else Fields.schemaOf typeof<'T>
+
+            let schema =
+                if plain then
+                    Survey.schemaOf items
+                else
+                    Fields.schemaOf typeof<'T>
 
             let indexed (list: IReadOnlyList<'T>) =
                 trusted schema (fun request -> ObjectScans.ofList request list)
-                |> TableProvider.withPartitions (Math.Clamp(list.Count / RowsInPartition, 1, Environment.ProcessorCount))
+                |> TableProvider.withPartitions (
+                    Math.Clamp(list.Count / RowsInPartition, 1, Environment.ProcessorCount)
+                )
                 |> TableProvider.withRowCount (fun () -> ExactRows(int64 list.Count))
 
             let sequential = trusted schema (fun request -> ObjectScans.ofSeq request items)
@@ -47,7 +60,8 @@ module ObjectTables =
             | :? list<'T> as list -> sequential |> TableProvider.withExactRowCount (int64 list.Length)
             | :? IReadOnlyList<'T> as list when plain -> indexed list
             | :? IReadOnlyCollection<'T> as collection when plain ->
-                sequential |> TableProvider.withRowCount (fun () -> EstimatedRows(int64 collection.Count))
+                sequential
+                |> TableProvider.withRowCount (fun () -> EstimatedRows(int64 collection.Count))
             | _ -> sequential
 
         /// A table of an asynchronous sequence, which each query reads again.
@@ -67,19 +81,23 @@ module ObjectTables =
             trusted (Fields.schemaOf typeof<'T>) (fun request -> ObjectScans.ofAsyncSeq request (scan request))
 
     let private draftOf (typed: TableProvider) (draft: ProviderDraft<MissingSchema, MissingScan>) =
-        ProviderDraft(typed.Schema, typed.Scan, draft.Refine >> TableProvider.withProjection >> TableProvider.withoutValidation)
+        ProviderDraft(
+            typed.Schema,
+            typed.Scan,
+            draft.Refine >> TableProvider.withProjection >> TableProvider.withoutValidation
+        )
 
     type ProviderBuilder with
         /// In place of `schema` and `scan`: a scan that returns objects.
-        [<CustomOperation "rows">]
-        member _.Rows
+        [<CustomOperation "scanRows">]
+        member _.ScanRows
             (draft: ProviderDraft<MissingSchema, MissingScan>, scan: ScanRequest -> #seq<'T>)
             : ProviderDraft<Schema, ScanRequest -> IAsyncEnumerable<RecordBatch>> =
             draftOf (TableProvider.ofRows scan) draft
 
         /// In place of `schema` and `scan`: a scan that returns an asynchronous sequence of objects.
-        [<CustomOperation "asyncRows">]
-        member _.AsyncRows
+        [<CustomOperation "scanRowsAsync">]
+        member _.ScanRowsAsync
             (draft: ProviderDraft<MissingSchema, MissingScan>, scan: ScanRequest -> IAsyncEnumerable<'T>)
             : ProviderDraft<Schema, ScanRequest -> IAsyncEnumerable<RecordBatch>> =
             draftOf (TableProvider.ofAsyncRows scan) draft

@@ -36,7 +36,10 @@ type internal ColumnReader() =
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member this.CheckNull() : unit =
         for place in Option.toList this.RefusesNull do
-            raise (InvalidCastException $"The {place.ArrowSide} has a NULL, which {place.ClrSide} cannot hold. Use a nullable type or an option.")
+            raise (
+                InvalidCastException
+                    $"The {place.ArrowSide} has a NULL, which {place.ClrSide} cannot hold. Use a nullable type or an option."
+            )
 
 [<AbstractClass; AllowNullLiteral>]
 type internal ColumnReader<'T>() =
@@ -90,22 +93,31 @@ type internal BufferReader<'T>() =
         this.Offset <- data.Offset
         this.HasNulls <- data.NullCount <> 0 && not data.Buffers[0].IsEmpty
         validity <- if this.HasNulls then this.AddressOf data.Buffers[0] else 0n
-        this.Slots <- if data.Buffers.Length > 1 then this.AddressOf data.Buffers[1] else 0n
 
-    override this.IsNullAt index = not (Raw.bit validity (this.Offset + index))
+        this.Slots <-
+            if data.Buffers.Length > 1 then
+                this.AddressOf data.Buffers[1]
+            else
+                0n
+
+    override this.IsNullAt index =
+        not (Raw.bit validity (this.Offset + index))
 
 /// A value whose .NET layout is Arrow's.
 [<Sealed>]
 type internal SlotReader<'T when 'T: unmanaged>() =
     inherit BufferReader<'T>()
 
+    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
     override this.Value index =
         Unsafe.ReadUnaligned<'T>((this.Slots + nativeint (this.Offset + index) * nativeint sizeof<'T>).ToPointer())
 
 [<Sealed>]
 type internal BooleanReader() =
     inherit BufferReader<bool>()
-    override this.Value index = Raw.bit this.Slots (this.Offset + index)
+
+    override this.Value index =
+        Raw.bit this.Slots (this.Offset + index)
 
 /// A column of the Null type.
 [<Sealed>]
@@ -137,7 +149,8 @@ type internal BoxingReader(inner: ColumnReader) =
     override _.Value index = inner.Boxed index
 
 [<Sealed>]
-type internal NullableReader<'T when 'T: struct and 'T: (new: unit -> 'T) and 'T :> ValueType>(inner: ColumnReader<'T>) =
+type internal NullableReader<'T when 'T: struct and 'T: (new: unit -> 'T) and 'T :> ValueType>(inner: ColumnReader<'T>)
+    =
     inherit WrappingReader<Nullable<'T>>(inner)
     override _.Value index = Nullable(inner.Value index)
 
@@ -152,14 +165,21 @@ type internal ValueOptionReader<'T>(inner: ColumnReader<'T>) =
     override _.Value index = ValueSome(inner.Value index)
 
 module internal Readers =
-    let map (convert: 'Stored -> 'T) (inner: ColumnReader<'Stored>) : ColumnReader<'T> = ConvertingReader(inner, convert)
+    let map (convert: 'Stored -> 'T) (inner: ColumnReader<'Stored>) : ColumnReader<'T> =
+        ConvertingReader(inner, convert)
 
     let lose (place: Place) (value: obj) : 'T =
-        let problem = $"The value {Place.show value} of {place.ArrowSide} does not fit {place.ClrSide} exactly."
+        let problem =
+            $"The value {Place.show value} of {place.ArrowSide} does not fit {place.ClrSide} exactly."
+
         raise (InvalidCastException $"{problem} Use another type, or cast or round it in the query.")
 
     /// Converts each value, and refuses one for which `convert` gives ValueNone.
-    let inline exactly (place: Place) ([<InlineIfLambda>] convert: 'Stored -> 'T voption) (inner: ColumnReader<'Stored>) : ColumnReader<'T> =
+    let inline exactly
+        (place: Place)
+        ([<InlineIfLambda>] convert: 'Stored -> 'T voption)
+        (inner: ColumnReader<'Stored>)
+        : ColumnReader<'T> =
         inner
         |> map (fun stored ->
             match convert stored with

@@ -13,7 +13,12 @@ type Row internal (schema: Schema, names: string[], values: obj[]) =
         Guard.notNull (nameof column) column
         let exact = Array.IndexOf(names, column)
 
-        match (if exact >= 0 && exact = Array.LastIndexOf(names, column) then [| exact |] else ColumnNames.matches names column) with
+        match
+            (if exact >= 0 && exact = Array.LastIndexOf(names, column) then
+                 [| exact |]
+             else
+                 ColumnNames.matches names column)
+        with
         | [| only |] -> only
         | [||] -> raise (KeyNotFoundException $"The row has no column '{column}'. It has {ColumnNames.list names}.")
         | several ->
@@ -56,7 +61,9 @@ type Row internal (schema: Schema, names: string[], values: obj[]) =
 
     /// The names and values, for reading.
     override _.ToString() : string =
-        let cell (name: string) (value: obj) = $"""{name} = {if isNull value then "NULL" else Place.show value}"""
+        let cell (name: string) (value: obj) =
+            $"""{name} = {if isNull value then "NULL" else Place.show value}"""
+
         "{ " + String.Join(", ", Array.map2 cell names values) + " }"
 
     interface IReadOnlyList<obj> with

@@ -21,25 +21,43 @@ type internal RowCursor<'T>(schema: Schema) =
         | _ when typeof<'T> = typeof<Row> -> true
         | Shape.Composite members, Some only when (only.DataType :? StructType) ->
             members.Length = 1 && Shapes.isPositional typeof<'T>
-            || members |> Array.exists (fun item -> Shapes.loose item.Column = Shapes.loose only.Name)
+            || members
+               |> Array.exists (fun item -> Shapes.loose item.Column = Shapes.loose only.Name)
         | Shape.Composite _, _ -> true
-        | _, Some only -> typeof<'T> = typeof<Dictionary<string, obj>> && not (only.DataType :? StructType)
+        | _, Some only ->
+            typeof<'T> = typeof<Dictionary<string, obj>>
+            && not (only.DataType :? StructType)
         | _, None -> true
 
     let create () : ColumnReader =
-        let place = { Place.ofField (Field("row", rowType, false)) typeof<'T> with Column = null }
+        let place = {
+            Place.ofField (Field("row", rowType, false)) typeof<'T> with
+                Column = null
+        }
 
         match Shapes.ofType typeof<'T> with
         | _ when not wholeRow -> Decoders.reader (Place.ofField schema.FieldsList[0] typeof<'T>)
         | _ when typeof<'T> = typeof<Row> || typeof<'T> = typeof<obj> ->
-            let rows = Decoders.fieldsReader place (ArrowTypes.fields rowType) |> Readers.map (fun values -> Row(schema, names, values))
+            let rows =
+                Decoders.fieldsReader place (ArrowTypes.fields rowType)
+                |> Readers.map (fun values -> Row(schema, names, values))
+
             if typeof<'T> = typeof<obj> then BoxingReader rows else rows
         | _ when typeof<'T> = typeof<Dictionary<string, obj>> -> Decoders.reader place
         | Shape.Composite _ -> Decoders.reader place
-        | Shape.Optional inner when (match Shapes.ofType inner with Shape.Composite _ -> true | _ -> false) -> Decoders.reader place
+        | Shape.Optional inner when
+            (match Shapes.ofType inner with
+             | Shape.Composite _ -> true
+             | _ -> false)
+            ->
+            Decoders.reader place
         | _ ->
             let found = $"{names.Length} ({ColumnNames.list names})"
-            raise (InvalidCastException $"A row can be read as {Shapes.describe typeof<'T>} only if it has one column, and this has {found}.")
+
+            raise (
+                InvalidCastException
+                    $"A row can be read as {Shapes.describe typeof<'T>} only if it has one column, and this has {found}."
+            )
 
     let reader =
         try
@@ -75,7 +93,14 @@ type internal RowCursor<'T>(schema: Schema) =
         this.Release()
         batch <- next
         let columns = [| for array in next.Arrays -> array.Data |]
-        reader.Attach(if wholeRow then new ArrayData(rowType, next.Length, 0, 0, [| ArrowBuffer.Empty |], columns, null) else columns[0])
+
+        reader.Attach(
+            if wholeRow then
+                new ArrayData(rowType, next.Length, 0, 0, [| ArrowBuffer.Empty |], columns, null)
+            else
+                columns[0]
+        )
+
         position <- 0
         length <- next.Length
 
@@ -92,14 +117,18 @@ type private RowEnumerator<'T>(cursor: RowCursor<'T>, batches: IEnumerator<Recor
         member _.Current: 'T = cursor.Current
         member _.Current: obj = box cursor.Current
         member _.MoveNext() = cursor.Advance() || refill ()
-        member _.Reset() = raise (NotSupportedException "Enumerate the rows again to run the query again.")
+
+        member _.Reset() =
+            raise (NotSupportedException "Enumerate the rows again to run the query again.")
 
         member _.Dispose() =
             cursor.Release()
             batches.Dispose()
 
 [<Sealed>]
-type private AsyncRowEnumerator<'T>(cursor: RowCursor<'T>, batches: IAsyncEnumerator<RecordBatch>, outer: CancellationToken, inner: CancellationToken) =
+type private AsyncRowEnumerator<'T>
+    (cursor: RowCursor<'T>, batches: IAsyncEnumerator<RecordBatch>, outer: CancellationToken, inner: CancellationToken)
+    =
     let refill () : Task<bool> =
         backgroundTask {
             let mutable found = false
@@ -121,10 +150,14 @@ type private AsyncRowEnumerator<'T>(cursor: RowCursor<'T>, batches: IAsyncEnumer
         member _.Current = cursor.Current
 
         member _.MoveNextAsync() =
-            if outer.IsCancellationRequested then ValueTask.FromCanceled<bool> outer
-            elif inner.IsCancellationRequested then ValueTask.FromCanceled<bool> inner
-            elif cursor.Advance() then ValueTask<bool> true
-            else ValueTask<bool>(refill ())
+            if outer.IsCancellationRequested then
+                ValueTask.FromCanceled<bool> outer
+            elif inner.IsCancellationRequested then
+                ValueTask.FromCanceled<bool> inner
+            elif cursor.Advance() then
+                ValueTask<bool> true
+            else
+                ValueTask<bool>(refill ())
 
         member _.DisposeAsync() =
             cursor.Release()
@@ -135,21 +168,34 @@ module internal RowStreams =
     /// The cursor that vetted the type serves the first enumeration.
     let private cursors<'T> (schema: Schema) : unit -> RowCursor<'T> =
         let first = ref (Some(RowCursor<'T> schema))
-        fun () -> Interlocked.Exchange(&first.contents, None) |> Option.defaultWith (fun () -> RowCursor<'T> schema)
+
+        fun () ->
+            Interlocked.Exchange(&first.contents, None)
+            |> Option.defaultWith (fun () -> RowCursor<'T> schema)
 
     let ofSeq<'T> (schema: Schema) (batches: seq<RecordBatch>) : seq<'T> =
         let cursor = cursors<'T> schema
 
-        let start () : IEnumerator<'T> = new RowEnumerator<'T>(cursor (), batches.GetEnumerator())
+        let start () : IEnumerator<'T> =
+            new RowEnumerator<'T>(cursor (), batches.GetEnumerator())
 
-        { new IEnumerable<'T> with
-            member _.GetEnumerator() = start ()
-          interface IEnumerable with
-              member _.GetEnumerator() = start () }
+        {
+            new IEnumerable<'T> with
+                member _.GetEnumerator() = start ()
+            interface IEnumerable with
+                member _.GetEnumerator() = start ()
+        }
 
     /// `outer` is the token that the batches already heed.
-    let ofAsyncSeq<'T> (schema: Schema) (outer: CancellationToken) (batches: IAsyncEnumerable<RecordBatch>) : IAsyncEnumerable<'T> =
+    let ofAsyncSeq<'T>
+        (schema: Schema)
+        (outer: CancellationToken)
+        (batches: IAsyncEnumerable<RecordBatch>)
+        : IAsyncEnumerable<'T> =
         let cursor = cursors<'T> schema
 
-        { new IAsyncEnumerable<'T> with
-            member _.GetAsyncEnumerator inner = new AsyncRowEnumerator<'T>(cursor (), batches.GetAsyncEnumerator inner, outer, inner) }
+        {
+            new IAsyncEnumerable<'T> with
+                member _.GetAsyncEnumerator inner =
+                    new AsyncRowEnumerator<'T>(cursor (), batches.GetAsyncEnumerator inner, outer, inner)
+        }

@@ -30,7 +30,13 @@ type internal Extent() =
 
     member _.Widen(dataType: IArrowType) : IArrowType =
         match dataType with
-        | :? Decimal128Type -> Fields.decimalType (if (string (bigint largest)).Length + scale <= 38 then 38 else 57) scale
+        | :? Decimal128Type ->
+            Fields.decimalType
+                (if (string (bigint largest)).Length + scale <= 38 then
+                     38
+                 else
+                     57)
+                scale
         | _ when beyondNanoseconds -> Fields.withUnit TimeUnit.Microsecond dataType
         | _ -> dataType
 
@@ -39,43 +45,83 @@ type internal Extent() =
 module internal Survey =
     /// The survey of a type: the code that visits a value, and the type that results. Each takes the extents.
     [<NoEquality; NoComparison>]
-    type private Part = { Visit: Expression -> Expression; Widen: Extent[] -> IArrowType -> IArrowType }
+    type private Part = {
+        Visit: Expression -> Expression
+        Widen: Extent[] -> IArrowType -> IArrowType
+    }
 
     let private whenPresent (value: Expression) (visit: Expression -> Expression) : Expression =
         let held = Expression.Variable value.Type
-        let body = if value.Type.IsValueType then visit held else Expression.IfThen(Expression.ReferenceNotEqual(held, Expression.Constant(null)), visit held)
+
+        let body =
+            if value.Type.IsValueType then
+                visit held
+            else
+                Expression.IfThen(Expression.ReferenceNotEqual(held, Expression.Constant(null)), visit held)
+
         Expression.Block([ held ], [ Expression.Assign(held, value) :> Expression; body ])
 
     let private forEach (item: Type) (visit: Expression -> Expression) (items: Expression) : Expression =
-        let reader = Expression.Variable(typedefof<Collections.Generic.IEnumerator<_>>.MakeGenericType item)
+        let reader =
+            Expression.Variable(typedefof<Collections.Generic.IEnumerator<_>>.MakeGenericType item)
+
         let sequence = typedefof<seq<_>>.MakeGenericType item
         let finished = Expression.Label()
-        let next = Expression.Call(reader, typeof<Collections.IEnumerator>.GetMethod "MoveNext")
-        let loop = Expression.Loop(Expression.IfThenElse(next, visit (Expression.Property(reader, "Current")), Expression.Break finished), finished)
-        let start = Expression.Assign(reader, Expression.Call(Expression.Convert(items, sequence), sequence.GetMethod "GetEnumerator"))
-        Expression.Block([ reader ], [ start :> Expression; Expression.TryFinally(loop, Expression.Call(reader, typeof<IDisposable>.GetMethod "Dispose")) ])
 
-    let private retype (field: Field) (dataType: IArrowType) : Field = Field(field.Name, dataType, field.IsNullable)
+        let next =
+            Expression.Call(reader, typeof<Collections.IEnumerator>.GetMethod "MoveNext")
+
+        let loop =
+            Expression.Loop(
+                Expression.IfThenElse(next, visit (Expression.Property(reader, "Current")), Expression.Break finished),
+                finished
+            )
+
+        let start =
+            Expression.Assign(
+                reader,
+                Expression.Call(Expression.Convert(items, sequence), sequence.GetMethod "GetEnumerator")
+            )
+
+        Expression.Block(
+            [ reader ],
+            [
+                start :> Expression
+                Expression.TryFinally(loop, Expression.Call(reader, typeof<IDisposable>.GetMethod "Dispose"))
+            ]
+        )
+
+    let private retype (field: Field) (dataType: IArrowType) : Field =
+        Field(field.Name, dataType, field.IsNullable)
 
     let private leaf (extents: Expression) (count: int ref) (clrType: Type) : Part option =
         let see (method: string) (argument: Expression -> Expression) =
             let number = count.Value
             count.Value <- number + 1
             let extent = Expression.ArrayIndex(extents, Expression.Constant number)
-            let info = typeof<Extent>.GetMethod(method, Shapes.anyVisibility ||| BindingFlags.Instance)
 
-            Some
-                { Visit = fun value -> Expression.Call(extent, info, [| argument value |])
-                  Widen = fun seen dataType -> seen[number].Widen dataType }
+            let info =
+                typeof<Extent>.GetMethod(method, Shapes.anyVisibility ||| BindingFlags.Instance)
+
+            Some {
+                Visit = fun value -> Expression.Call(extent, info, [| argument value |])
+                Widen = fun seen dataType -> seen[number].Widen dataType
+            }
 
         let ticks (property: string) (origin: int64) =
-            see "SeeTicks" (fun value -> Expression.Subtract(Expression.Property(value, property), Expression.Constant origin))
+            see "SeeTicks" (fun value ->
+                Expression.Subtract(Expression.Property(value, property), Expression.Constant origin))
 
-        if clrType = typeof<decimal> then see "SeeDecimal" id
-        elif clrType = typeof<DateTime> then ticks "Ticks" Ticks.Epoch
-        elif clrType = typeof<DateTimeOffset> then ticks "UtcTicks" Ticks.Epoch
-        elif clrType = typeof<TimeSpan> then ticks "Ticks" 0L
-        else None
+        if clrType = typeof<decimal> then
+            see "SeeDecimal" id
+        elif clrType = typeof<DateTime> then
+            ticks "Ticks" Ticks.Epoch
+        elif clrType = typeof<DateTimeOffset> then
+            ticks "UtcTicks" Ticks.Epoch
+        elif clrType = typeof<TimeSpan> then
+            ticks "Ticks" 0L
+        else
+            None
 
     /// None for a type with nothing to survey.
     let rec private plan (extents: Expression) (count: int ref) (sqlType: string) (clrType: Type) : Part option =
@@ -84,31 +130,74 @@ module internal Survey =
         | Shape.Optional inner ->
             let visit (part: Part) (held: Expression) : Expression =
                 let value = part.Visit(Expression.Property(held, "Value"))
-                let test = if isNull (Nullable.GetUnderlyingType clrType) then "IsSome" else "HasValue"
-                if clrType.IsValueType then Expression.IfThen(Expression.Property(held, test), value) else value
 
-            plan extents count sqlType inner |> Option.map (fun part -> { part with Visit = fun value -> whenPresent value (visit part) })
+                let test =
+                    if isNull (Nullable.GetUnderlyingType clrType) then
+                        "IsSome"
+                    else
+                        "HasValue"
+
+                if clrType.IsValueType then
+                    Expression.IfThen(Expression.Property(held, test), value)
+                else
+                    value
+
+            plan extents count sqlType inner
+            |> Option.map (fun part -> {
+                part with
+                    Visit = fun value -> whenPresent value (visit part)
+            })
         | Shape.Sequence item
         | Shape.Mapping item ->
             let widen (part: Part) (seen: Extent[]) (dataType: IArrowType) : IArrowType =
                 let field = (ArrowTypes.fields dataType)[0]
                 let items = retype field (part.Widen seen field.DataType)
-                if dataType :? MapType then MapType(items) else ListType(items)
+
+                if dataType :? MapType then
+                    MapType(items)
+                else
+                    ListType(items)
 
             plan extents count sqlType item
-            |> Option.map (fun part -> { Visit = (fun value -> whenPresent value (forEach item part.Visit)); Widen = widen part })
+            |> Option.map (fun part -> {
+                Visit = (fun value -> whenPresent value (forEach item part.Visit))
+                Widen = widen part
+            })
         | Shape.Composite members ->
-            let inherited (item: Member) = if Shapes.isInstanceOf typedefof<Collections.Generic.KeyValuePair<_, _>> clrType && item.Name = "Value" then sqlType else item.SqlType
-            let parts = members |> Array.map (fun item -> plan extents count (inherited item) item.Type)
+            let inherited (item: Member) =
+                if
+                    Shapes.isInstanceOf typedefof<Collections.Generic.KeyValuePair<_, _>> clrType
+                    && item.Name = "Value"
+                then
+                    sqlType
+                else
+                    item.SqlType
+
+            let parts =
+                members |> Array.map (fun item -> plan extents count (inherited item) item.Type)
 
             let visit (held: Expression) : Expression =
-                Expression.Block(Array.map2 (fun (item: Member) -> Option.map (fun (part: Part) -> part.Visit(item.Read held))) members parts |> Array.choose id)
+                Expression.Block(
+                    Array.map2
+                        (fun (item: Member) -> Option.map (fun (part: Part) -> part.Visit(item.Read held)))
+                        members
+                        parts
+                    |> Array.choose id
+                )
 
             let widen (seen: Extent[]) (dataType: IArrowType) : IArrowType =
-                let field (old: Field) = Option.fold (fun _ (part: Part) -> retype old (part.Widen seen old.DataType)) old
+                let field (old: Field) =
+                    Option.fold (fun _ (part: Part) -> retype old (part.Widen seen old.DataType)) old
+
                 StructType(Array.map2 field (ArrowTypes.fields dataType) parts)
 
-            if Array.forall Option.isNone parts then None else Some { Visit = (fun value -> whenPresent value visit); Widen = widen }
+            if Array.forall Option.isNone parts then
+                None
+            else
+                Some {
+                    Visit = (fun value -> whenPresent value visit)
+                    Widen = widen
+                }
         | _ -> None
 
     /// Compiles the survey of a sequence: it takes the default type of the items, and gives the one that they need.
@@ -120,7 +209,8 @@ module internal Survey =
         match plan extents count null clrType with
         | None -> fun _ dataType -> dataType
         | Some part ->
-            let visit = Expression.Lambda<Action<obj, Extent[]>>(forEach clrType part.Visit items, items, extents).Compile()
+            let visit =
+                Expression.Lambda<Action<obj, Extent[]>>(forEach clrType part.Visit items, items, extents).Compile()
 
             fun source dataType ->
                 let seen = Array.init count.Value (fun _ -> Extent())
@@ -133,11 +223,14 @@ module internal Survey =
 
                 part.Widen seen dataType
 
-    let private compiled: ConcurrentDictionary<Type, obj -> IArrowType -> IArrowType> = ConcurrentDictionary()
+    let private compiled: ConcurrentDictionary<Type, obj -> IArrowType -> IArrowType> =
+        ConcurrentDictionary()
 
     /// The type that holds these items, which are a sequence of `clrType`.
     let widen (clrType: Type) (items: obj) (dataType: IArrowType) : IArrowType =
-        let survey = compiled.GetOrAdd(clrType, Func<Type, obj -> IArrowType -> IArrowType>(fun key -> compile key))
+        let survey =
+            compiled.GetOrAdd(clrType, Func<Type, obj -> IArrowType -> IArrowType>(fun key -> compile key))
+
         survey items dataType
 
     let schemaOf (items: seq<'T>) : Schema =
@@ -145,4 +238,10 @@ module internal Survey =
 
         match Shapes.ofType typeof<'T> with
         | Shape.Composite _ -> Schema(ArrowTypes.fields (widen typeof<'T> items (StructType schema.FieldsList)), null)
-        | _ -> Schema([ retype schema.FieldsList[0] (widen typeof<'T> items schema.FieldsList[0].DataType) ], null)
+        | _ ->
+            Schema(
+                [
+                    retype schema.FieldsList[0] (widen typeof<'T> items schema.FieldsList[0].DataType)
+                ],
+                null
+            )

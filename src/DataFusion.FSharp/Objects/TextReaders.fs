@@ -33,7 +33,13 @@ type internal RunReader<'T>(dataType: IArrowType) =
         if isView then
             let view = this.Slots + nativeint slot * 16n
             let length = Raw.get<int> view 0
-            Raw.bytes (if length <= 12 then view + 4n else blocks[Raw.get<int> view 2] + nativeint (Raw.get<int> view 3)) length
+
+            Raw.bytes
+                (if length <= 12 then
+                     view + 4n
+                 else
+                     blocks[Raw.get<int> view 2] + nativeint (Raw.get<int> view 3))
+                length
         elif layout = ArrowTypeId.String || layout = ArrowTypeId.Binary then
             let start = Raw.get<int> this.Slots slot
             Raw.bytes (blocks[0] + nativeint start) (Raw.get<int> this.Slots (slot + 1) - start)
@@ -49,13 +55,26 @@ type internal BytesReader(dataType: IArrowType) =
     override this.Value index = this.Bytes(index).ToArray()
 
 [<Struct; NoEquality; NoComparison>]
-type private RecentText = { Head: uint64; Tail: uint64; Text: string }
+type private RecentText = {
+    Head: uint64
+    Tail: uint64
+    Text: string
+}
 
 /// Short values tend to repeat, so rows share the strings of recent views that hold their whole text.
 [<Sealed>]
 type internal TextReader(dataType: IArrowType) =
     inherit RunReader<string>(dataType)
     let mutable recent: RecentText[] = null
+
+    /// Latin-1 takes one pass less than UTF-8, and agrees with it on ASCII.
+    member private this.Decode(index: int) : string =
+        let bytes = this.Bytes index
+
+        if Ascii.IsValid bytes then
+            Encoding.Latin1.GetString bytes
+        else
+            Encoding.UTF8.GetString bytes
 
     override this.Attach data =
         base.Attach data
@@ -67,15 +86,22 @@ type internal TextReader(dataType: IArrowType) =
         let view = this.Slots + nativeint (this.Offset + index) * 16n
 
         if isNull recent || Raw.get<int> view 0 > 12 then
-            Encoding.UTF8.GetString(this.Bytes index)
+            this.Decode index
         else
             let head = Raw.get<uint64> view 0
             let tail = Raw.get<uint64> view 1
-            let mixed = (head ^^^ (head >>> 29) ^^^ tail * 0xC2B2AE3D27D4EB4FUL) * 0x9E3779B97F4A7C15UL
+
+            let mixed =
+                (head ^^^ (head >>> 29) ^^^ tail * 0xC2B2AE3D27D4EB4FUL) * 0x9E3779B97F4A7C15UL
+
             let entry = &recent[int (mixed >>> 52)]
 
             if entry.Head <> head || entry.Tail <> tail || isNull entry.Text then
-                entry <- { Head = head; Tail = tail; Text = Encoding.UTF8.GetString(this.Bytes index) }
+                entry <- {
+                    Head = head
+                    Tail = tail
+                    Text = this.Decode index
+                }
 
             entry.Text
 
@@ -84,7 +110,9 @@ type internal TextReader(dataType: IArrowType) =
 type internal NameReader<'T>(place: Place, text: ColumnReader<string>) =
     inherit WrappingReader<'T>(text)
     let cases = Shapes.cases typeof<'T>
-    let known = Dictionary<string, 'T>(cases |> Seq.map (fun (name, value) -> KeyValuePair(name, unbox<'T> value)))
+
+    let known =
+        Dictionary<string, 'T>(cases |> Seq.map (fun (name, value) -> KeyValuePair(name, unbox<'T> value)))
 
     let parse (name: string) : 'T =
         let mutable parsed = null
@@ -94,7 +122,11 @@ type internal NameReader<'T>(place: Place, text: ColumnReader<string>) =
         | [||] when typeof<'T>.IsEnum && Enum.TryParse(typeof<'T>, name, true, &parsed) -> unbox parsed
         | _ ->
             let names = String.Join(", ", cases |> Seq.truncate 20 |> Seq.map fst)
-            raise (InvalidCastException $"The value {Place.show name} of {place.ArrowSide} is not a case of {place.ClrSide}: {names}.")
+
+            raise (
+                InvalidCastException
+                    $"The value {Place.show name} of {place.ArrowSide} is not a case of {place.ClrSide}: {names}."
+            )
 
     override _.Value index =
         let name = text.Value index
@@ -126,13 +158,19 @@ module internal TextReaders =
             | _ when target = typeof<string> -> Readers.some text
             | _ when target = typeof<Guid> -> text |> Readers.exactly place parseGuid |> Readers.some
             | _ when target = typeof<char> ->
-                text |> Readers.exactly place (fun value -> if value.Length = 1 then ValueSome value[0] else ValueNone) |> Readers.some
+                text
+                |> Readers.exactly place (fun value -> if value.Length = 1 then ValueSome value[0] else ValueNone)
+                |> Readers.some
             | _ -> None
         elif natural = typeof<byte[]> && target = typeof<byte[]> then
             Readers.some (BytesReader dataType)
         elif natural = typeof<byte[]> && target = typeof<Guid> then
             BytesReader dataType
-            |> Readers.exactly place (fun bytes -> if bytes.Length = 16 then ValueSome(Guid(ReadOnlySpan bytes, true)) else ValueNone)
+            |> Readers.exactly place (fun bytes ->
+                if bytes.Length = 16 then
+                    ValueSome(Guid(ReadOnlySpan bytes, true))
+                else
+                    ValueNone)
             |> Readers.some
         else
             None

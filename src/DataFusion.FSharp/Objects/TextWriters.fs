@@ -29,11 +29,19 @@ type internal ViewWriter<'T>(place: Place) =
 
     /// The same values with offsets, for a field that is Utf8 or Binary.
     let withOffsets (views: ArrayData) : ArrayData =
-        use source = new BinaryViewArray(new ArrayData(BinaryViewType.Default, views.Length, views.NullCount, 0, views.Buffers, null, null))
+        use source =
+            new BinaryViewArray(
+                new ArrayData(BinaryViewType.Default, views.Length, views.NullCount, 0, views.Buffers, null, null)
+            )
+
         let builder = BinaryArray.Builder()
 
         for index in 0 .. source.Length - 1 do
-            (if source.IsNull index then builder.AppendNull() else builder.Append(source.GetBytes index)) |> ignore
+            (if source.IsNull index then
+                 builder.AppendNull()
+             else
+                 builder.Append(source.GetBytes index))
+            |> ignore
 
         new ArrayData(place.Field.DataType, views.Length, views.NullCount, 0, builder.Build().Data.Buffers, null, null)
 
@@ -67,11 +75,19 @@ type internal ViewWriter<'T>(place: Place) =
         this.Commit(index, bytes.Length)
 
     member private this.Transcode(index: int, text: ReadOnlySpan<char>) : unit =
-        let room = if text.Length <= 256 then text.Length * 3 else Encoding.UTF8.GetByteCount text
+        let room =
+            if text.Length <= 256 then
+                text.Length * 3
+            else
+                Encoding.UTF8.GetByteCount text
+
         let mutable read = 0
         let mutable written = 0
 
-        if Utf8.FromUtf16(text, Raw.span (this.Room room) room, &read, &written, false) <> OperationStatus.Done then
+        if
+            Utf8.FromUtf16(text, Raw.span (this.Room room) room, &read, &written, false)
+            <> OperationStatus.Done
+        then
             let code = (int text[read]).ToString "X4"
 
             raise (
@@ -98,7 +114,12 @@ type internal ViewWriter<'T>(place: Place) =
                 while position < length do
                     // The last four overlap those before them.
                     let from = min position (length - 4)
-                    let wide = Unsafe.ReadUnaligned<uint64>(&Unsafe.As<char, byte>(&Unsafe.Add(&MemoryMarshal.GetReference text, from)))
+
+                    let wide =
+                        Unsafe.ReadUnaligned<uint64>(
+                            &Unsafe.As<char, byte>(&Unsafe.Add(&MemoryMarshal.GetReference text, from))
+                        )
+
                     let pairs = (wide ||| (wide >>> 8)) &&& 0x0000FFFF0000FFFFUL
                     Unsafe.WriteUnaligned((view + 4n + nativeint from).ToPointer(), uint32 (pairs ||| (pairs >>> 16)))
                     seen <- seen ||| wide
@@ -115,7 +136,9 @@ type internal ViewWriter<'T>(place: Place) =
         if used > 0 then
             closeBlock ()
 
-        let views = this.Array(length, Array.append [| this.TakeSlots(length * 16) |] (filled.ToArray()), null)
+        let views =
+            this.Array(length, Array.append [| this.TakeSlots(length * 16) |] (filled.ToArray()), null)
+
         filled.Clear()
         this.Discard()
 
@@ -137,7 +160,10 @@ type internal StringWriter(place: Place) =
     inherit ViewWriter<string>(place)
 
     override this.Set(index, value) =
-        if isNull value then this.SetNull index else this.SetText(index, value.AsSpan())
+        if isNull value then
+            this.SetNull index
+        else
+            this.SetText(index, value.AsSpan())
 
 [<Sealed>]
 type internal CharWriter(place: Place) =
@@ -161,7 +187,10 @@ type internal BytesWriter(place: Place) =
     inherit ViewWriter<byte[]>(place)
 
     override this.Set(index, value) =
-        if isNull value then this.SetNull index else this.SetBytes(index, ReadOnlySpan value)
+        if isNull value then
+            this.SetNull index
+        else
+            this.SetBytes(index, ReadOnlySpan value)
 
 /// An enum or a union, by name. Combined flags and undefined numbers are as ToString gives them.
 [<Sealed>]

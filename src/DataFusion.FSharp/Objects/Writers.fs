@@ -11,44 +11,63 @@ open Apache.Arrow.Types
 
 /// Where a value is going or coming from, for error messages.
 [<NoEquality; NoComparison>]
-type internal Place =
-    {
-        Field: Field
-        /// The column, with the path into it.
-        Column: string
-        /// The member, such as `Trade.Fee`, or null.
-        Member: string
-        /// The type that the member declares.
-        Type: Type
-    }
+type internal Place = {
+    Field: Field
+    /// The column, with the path into it.
+    Column: string
+    /// The member, such as `Trade.Fee`, or null.
+    Member: string
+    /// The type that the member declares.
+    Type: Type
+} with
 
-    member this.ArrowSide: string = $"column '{this.Column}' ({ArrowTypes.describe this.Field.DataType})"
+    member this.ArrowSide: string =
+        $"column '{this.Column}' ({ArrowTypes.describe this.Field.DataType})"
 
     member this.ClrSide: string =
-        if isNull this.Member then Shapes.describe this.Type else $"{this.Member} ({Shapes.describe this.Type})"
+        if isNull this.Member then
+            Shapes.describe this.Type
+        else
+            $"{this.Member} ({Shapes.describe this.Type})"
 
 module internal Place =
-    let ofField (field: Field) (clrType: Type) : Place =
-        { Field = field; Column = field.Name; Member = null; Type = clrType }
+    let ofField (field: Field) (clrType: Type) : Place = {
+        Field = field
+        Column = field.Name
+        Member = null
+        Type = clrType
+    }
 
     /// The place of a child's values. `step` is added to the names.
-    let inside (step: string) (field: Field) (clrType: Type) (place: Place) : Place =
-        { Field = field
-          Column = place.Column + step
-          Member = if isNull place.Member then null else place.Member + step
-          Type = clrType }
+    let inside (step: string) (field: Field) (clrType: Type) (place: Place) : Place = {
+        Field = field
+        Column = place.Column + step
+        Member = if isNull place.Member then null else place.Member + step
+        Type = clrType
+    }
 
     /// The place of a member. A whole row has no column name.
-    let ofMember (owner: Type) (name: string) (field: Field) (clrType: Type) (place: Place) : Place =
-        { Field = field
-          Column = if isNull place.Column then field.Name else $"{place.Column}.{field.Name}"
-          Member = $"{Shapes.describe owner}.{name}"
-          Type = clrType }
+    let ofMember (owner: Type) (name: string) (field: Field) (clrType: Type) (place: Place) : Place = {
+        Field = field
+        Column =
+            if isNull place.Column then
+                field.Name
+            else
+                $"{place.Column}.{field.Name}"
+        Member = $"{Shapes.describe owner}.{name}"
+        Type = clrType
+    }
 
     let show (value: obj) : string =
         match value with
-        | :? string as text -> if text.Length > 40 then $"'{text[..39]}...'" else $"'{text}'"
-        | :? DateTime | :? DateTimeOffset | :? TimeOnly -> (value :?> IFormattable).ToString("O", CultureInfo.InvariantCulture)
+        | :? string as text ->
+            if text.Length > 40 then
+                $"'{text[..39]}...'"
+            else
+                $"'{text}'"
+        | :? DateTime
+        | :? DateTimeOffset
+        | :? TimeOnly -> (value :?> IFormattable).ToString("O", CultureInfo.InvariantCulture)
         | _ -> Convert.ToString(value, CultureInfo.InvariantCulture)
 
 /// Builds the arrays of one column, a batch after another. Slots are set in order, each once, after `Reserve`.
@@ -94,7 +113,9 @@ type internal ColumnWriter(place: Place, width: int) =
 
     /// The array of the first slots. The writer starts afresh.
     abstract Finish: length: int -> ArrayData
-    default this.Finish length = this.Array(length, [| this.TakeSlots(length * width) |], null)
+
+    default this.Finish length =
+        this.Array(length, [| this.TakeSlots(length * width) |], null)
 
     /// Frees what has not become an array.
     abstract Discard: unit -> unit
@@ -119,14 +140,21 @@ type internal ColumnWriter(place: Place, width: int) =
             Array.fill validity 0 validity.Length 0xFFuy
             Blocks.toBuffer bytes copy
 
-        let all = Array.append [| if nulls = 0 then ArrowBuffer.Empty else bitmap () |] buffers
-        let data = new ArrayData(place.Field.DataType, length, nulls, 0, all, children, null)
+        let all =
+            Array.append [| if nulls = 0 then ArrowBuffer.Empty else bitmap () |] buffers
+
+        let data =
+            new ArrayData(place.Field.DataType, length, nulls, 0, all, children, null)
+
         nulls <- 0
         data
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member _.Refuse(value: obj, advice: string) : unit =
-        raise (InvalidCastException $"The value {Place.show value} of {place.ClrSide} does not fit {place.ArrowSide} exactly. {advice}")
+        raise (
+            InvalidCastException
+                $"The value {Place.show value} of {place.ClrSide} does not fit {place.ArrowSide} exactly. {advice}"
+        )
 
 [<AbstractClass; AllowNullLiteral>]
 type internal ColumnWriter<'T>(place: Place, width: int) =
@@ -147,7 +175,8 @@ type internal BooleanWriter(place: Place) =
     inherit ColumnWriter<bool>(place, 1)
 
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-    override this.Set(index, value) = Raw.set this.Slots index (if value then 1uy else 0uy)
+    override this.Set(index, value) =
+        Raw.set this.Slots index (if value then 1uy else 0uy)
 
     override this.Finish length =
         let bytes = (length + 7) / 8
@@ -164,7 +193,8 @@ type internal BooleanWriter(place: Place) =
 
 module private Advice =
     [<Literal>]
-    let Decimals = "Round it, or declare the member's type, as in [Column(TypeName = \"decimal(38, 20)\")]."
+    let Decimals =
+        "Round it, or declare the member's type, as in [Column(TypeName = \"decimal(38, 20)\")]."
 
     [<Literal>]
     let Instants =
@@ -202,7 +232,9 @@ type internal WideDecimalWriter<'T>(place: Place, width: int, precision: int, di
 [<AbstractClass>]
 type internal CountWriter<'T>(place: Place, width: int, advice: string) =
     inherit ColumnWriter<'T>(place, width)
-    new(place: Place, advice: string) = CountWriter<'T>(place, (place.Field.DataType :?> FixedWidthType).BitWidth / 8, advice)
+
+    new(place: Place, advice: string) =
+        CountWriter<'T>(place, (place.Field.DataType :?> FixedWidthType).BitWidth / 8, advice)
 
     member val TicksPerCount: int64 = Ticks.perCount place.Field.DataType
 
@@ -218,13 +250,20 @@ type internal DateTimeWriter(place: Place, zoned: bool) =
     inherit CountWriter<DateTime>(place, Advice.Instants)
 
     override this.Set(index, value) =
-        let ticks = if zoned && value.Kind = DateTimeKind.Local then value.ToUniversalTime().Ticks else value.Ticks
+        let ticks =
+            if zoned && value.Kind = DateTimeKind.Local then
+                value.ToUniversalTime().Ticks
+            else
+                value.Ticks
+
         this.Store(index, Ticks.instantToCount this.TicksPerCount ticks, value)
 
 [<Sealed>]
 type internal DateTimeOffsetWriter(place: Place) =
     inherit CountWriter<DateTimeOffset>(place, Advice.Instants)
-    override this.Set(index, value) = this.Store(index, Ticks.instantToCount this.TicksPerCount value.UtcTicks, value)
+
+    override this.Set(index, value) =
+        this.Store(index, Ticks.instantToCount this.TicksPerCount value.UtcTicks, value)
 
 [<Sealed>]
 type internal DateWriter(place: Place) =
@@ -236,9 +275,13 @@ type internal DateWriter(place: Place) =
 [<Sealed>]
 type internal TimeWriter(place: Place) =
     inherit CountWriter<TimeOnly>(place, "")
-    override this.Set(index, value) = this.Store(index, Ticks.toCount this.TicksPerCount value.Ticks, value)
+
+    override this.Set(index, value) =
+        this.Store(index, Ticks.toCount this.TicksPerCount value.Ticks, value)
 
 [<Sealed>]
 type internal DurationWriter(place: Place) =
     inherit CountWriter<TimeSpan>(place, Advice.Durations)
-    override this.Set(index, value) = this.Store(index, Ticks.toCount this.TicksPerCount value.Ticks, value)
+
+    override this.Set(index, value) =
+        this.Store(index, Ticks.toCount this.TicksPerCount value.Ticks, value)

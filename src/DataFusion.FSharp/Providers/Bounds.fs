@@ -15,7 +15,12 @@ type Bound<'T> =
 module internal ValueOrder =
     /// UTF-8 sorts by code point, where UTF-16 puts surrogates before U+E000.
     let private text (left: string) (right: string) : int =
-        let rank (unit: char) = if Char.IsSurrogate unit then int unit + 0x10000 else int unit
+        let rank (unit: char) =
+            if Char.IsSurrogate unit then
+                int unit + 0x10000
+            else
+                int unit
+
         let common = left.AsSpan().CommonPrefixLength(right.AsSpan())
 
         if common < min left.Length right.Length then
@@ -25,7 +30,10 @@ module internal ValueOrder =
 
     /// A NaN is beyond the infinity of its own sign, and the NaN of .NET is negative.
     let private real (left: float) (right: float) : int =
-        let side (number: float) = if not (Double.IsNaN number) then 0 elif Double.IsNegative number then -1 else 1
+        let side (number: float) =
+            if not (Double.IsNaN number) then 0
+            elif Double.IsNegative number then -1
+            else 1
 
         if Double.IsNaN left || Double.IsNaN right then
             compare (side left) (side right)
@@ -50,11 +58,15 @@ module internal ValueOrder =
 /// The values of one column that a scan's filters allow. Unless it is unbounded and has no keys, it excludes nulls.
 [<Sealed>]
 type ColumnBounds<'T> internal (lower: Bound<'T>, upper: Bound<'T>, keys: 'T list option) =
-    let inRange (value: 'T) = ValueOrder.inside 1 lower value && ValueOrder.inside -1 upper value
-    let order = Collections.Generic.Comparer<'T>.Create(fun left right -> ValueOrder.compare left right)
+    let inRange (value: 'T) =
+        ValueOrder.inside 1 lower value && ValueOrder.inside -1 upper value
+
+    let order =
+        Collections.Generic.Comparer<'T>.Create(fun left right -> ValueOrder.compare left right)
 
     let allowed =
-        keys |> Option.map (fun all -> Collections.Generic.SortedSet<'T>(List.filter inRange all, order))
+        keys
+        |> Option.map (fun all -> Collections.Generic.SortedSet<'T>(List.filter inRange all, order))
 
     /// The lower end of the range.
     member _.Lower: Bound<'T> = lower
@@ -74,7 +86,8 @@ type ColumnBounds<'T> internal (lower: Bound<'T>, upper: Bound<'T>, keys: 'T lis
 /// Reading filters.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Filter =
-    let private everything () : ColumnBounds<obj> = ColumnBounds(Unbounded, Unbounded, None)
+    let private everything () : ColumnBounds<obj> =
+        ColumnBounds(Unbounded, Unbounded, None)
 
     let private tighter (side: int) (left: Bound<obj>) (right: Bound<obj>) : Bound<obj> =
         match left with
@@ -83,7 +96,10 @@ module Filter =
         | _ -> right
 
     let private looser (side: int) (left: Bound<obj>) (right: Bound<obj>) : Bound<obj> =
-        if obj.ReferenceEquals(tighter side left right, left) then right else left
+        if obj.ReferenceEquals(tighter side left right, left) then
+            right
+        else
+            left
 
     let private ofKeys (keys: obj list) : ColumnBounds<obj> =
         match List.sortWith ValueOrder.compare keys with
@@ -98,7 +114,8 @@ module Filter =
 
     /// What a filter says about a column, if anything, and whether that is all it says.
     let rec private narrow (column: string) (filter: Filter) : (ColumnBounds<obj> * bool) option =
-        let range lower upper = Some(ColumnBounds(lower, upper, None), true)
+        let range lower upper =
+            Some(ColumnBounds(lower, upper, None), true)
 
         match filter with
         | Compare(Column name, comparison, Literal value) when name = column ->
@@ -133,7 +150,10 @@ module Filter =
         let typed (value: obj) =
             match value with
             | :? 'T as wanted -> wanted
-            | _ -> invalidArg (nameof column) $"Column '{column}' has values of type {value.GetType().Name}, not {typeof<'T>.Name}."
+            | _ ->
+                invalidArg
+                    (nameof column)
+                    $"Column '{column}' has values of type {value.GetType().Name}, not {typeof<'T>.Name}."
 
         let convert (bound: Bound<obj>) =
             match bound with
@@ -141,11 +161,21 @@ module Filter =
             | Inclusive value -> Inclusive(typed value)
             | Exclusive value -> Exclusive(typed value)
 
-        let all = filters |> Seq.choose (narrow column) |> Seq.map fst |> Seq.fold both (everything ())
+        let all =
+            filters
+            |> Seq.choose (narrow column)
+            |> Seq.map fst
+            |> Seq.fold both (everything ())
+
         ColumnBounds(convert all.Lower, convert all.Upper, Option.map (List.map typed) all.Keys)
 
     /// The answer to a filter for a scan that returns just the rows within the `bounds` of these columns.
     let byBounds (columns: seq<string>) (filter: Filter) : Pushdown =
-        match columns |> Seq.choose (fun column -> narrow column filter) |> Seq.map snd |> List.ofSeq with
+        match
+            columns
+            |> Seq.choose (fun column -> narrow column filter)
+            |> Seq.map snd
+            |> List.ofSeq
+        with
         | [] -> Unsupported
         | wholes -> if List.contains true wholes then Exact else Inexact

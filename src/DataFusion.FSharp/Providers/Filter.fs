@@ -75,7 +75,12 @@ type Filter =
         | Not filter -> $"NOT ({filter})"
         | IsNull column -> $"{column} IS NULL"
         | In(column, values) ->
-            let rest = if values.Length > 20 then $", and {values.Length - 20} more" else ""
+            let rest =
+                if values.Length > 20 then
+                    $", and {values.Length - 20} more"
+                else
+                    ""
+
             $"""{column} IN ({String.Join(", ", values |> List.truncate 20 |> List.map show)}{rest})"""
         | Between(column, low, high) -> $"{column} BETWEEN {low} AND {high}"
         | Like(column, pattern) -> $"{column} LIKE {quoted pattern}"

@@ -54,10 +54,14 @@ module internal HostedCatalog =
             else
                 Literals.read request.Schema.FieldsList[index].DataType json
                 |> Option.defaultWith (fun () ->
-                    raise (PlanException $"No .NET type holds argument {index + 1} of the table function '{name}' exactly."))
+                    raise (
+                        PlanException
+                            $"No .NET type holds argument {index + 1} of the table function '{name}' exactly."
+                    ))
 
         HostObject.create (fun _ request ->
             let arguments = Json.items request.Json |> List.mapi (argument request)
 
-            Fault.blame (fun () -> $"The table function '{name}'") (fun () -> HostedTable.describe name (call arguments))
+            Fault.blame (fun () -> $"The table function '{name}'") (fun () ->
+                HostedTable.describe name (call arguments))
             |> Task.FromResult)

@@ -18,7 +18,8 @@ type internal HostedInsert(table: string, schema: Schema, insert: InsertRequest 
 
     let read (cursor: Cursor) (token: CancellationToken) : Task<RecordBatch> =
         backgroundTask {
-            use either = CancellationTokenSource.CreateLinkedTokenSource(token, cancellation.Token)
+            use either =
+                CancellationTokenSource.CreateLinkedTokenSource(token, cancellation.Token)
 
             try
                 let! batch = cursor.ReadAsync either.Token
@@ -35,8 +36,8 @@ type internal HostedInsert(table: string, schema: Schema, insert: InsertRequest 
                 return Fault.rethrow error
         }
 
-    let batches (cursor: Cursor) : IAsyncEnumerable<RecordBatch> =
-        { new IAsyncEnumerable<RecordBatch> with
+    let batches (cursor: Cursor) : IAsyncEnumerable<RecordBatch> = {
+        new IAsyncEnumerable<RecordBatch> with
             member _.GetAsyncEnumerator token =
                 if Interlocked.Increment &readers.contents > 1 then
                     invalidOp "The batches of an insert can be read only once."
@@ -47,7 +48,8 @@ type internal HostedInsert(table: string, schema: Schema, insert: InsertRequest 
                         return ValueOption.ofObj batch
                     }
 
-                Scan.reader next ignore }
+                Scan.reader next ignore
+    }
 
     member private this.Run(input: NativeHandle) : Task<Message> =
         let cursor = Cursor(schema, Some input)

@@ -11,7 +11,13 @@ open DataFusion
 /// at any moment, from another thread. `columns` picks what the query needs from a provider that does not project.
 [<Sealed>]
 type internal HostedScan
-    (table: string, provider: TableProvider, request: CancellationToken -> ScanRequest, columns: (Schema * int[]) option, scope: QueryScope) =
+    (
+        table: string,
+        provider: TableProvider,
+        request: CancellationToken -> ScanRequest,
+        columns: (Schema * int[]) option,
+        scope: QueryScope
+    ) =
     let what = $"The scan of table '{table}'"
     let gate = obj ()
     let cancellation = new CancellationTokenSource()
@@ -28,7 +34,9 @@ type internal HostedScan
 
     let start () =
         let asked = request cancellation.Token
+
         let tags = [ "datafusion.table", box table; "datafusion.partition", box asked.Partition ]
+
         let opened, inside = Telemetry.startSpan "datafusion.scan" tags
         span <- opened
         context <- inside
@@ -37,18 +45,21 @@ type internal HostedScan
         Telemetry.within context (fun () ->
             match Fault.blame (fun () -> what) (fun () -> provider.Scan asked) with
             | null -> raise (ExecutionException $"{what} returned null instead of a sequence of batches.")
-            | batches -> reader <- Fault.blame (fun () -> what) (fun () -> batches.GetAsyncEnumerator cancellation.Token))
+            | batches ->
+                reader <- Fault.blame (fun () -> what) (fun () -> batches.GetAsyncEnumerator cancellation.Token))
 
         if isNull reader then
             raise (ExecutionException $"{what} returned a sequence whose reader is null.")
 
     let accept (batch: RecordBatch) : RecordBatch =
         match BatchCheck.problem expected batch with
-        | Some problem -> raise (ExecutionException $"Table '{table}' gave a batch that does not match its schema: {problem}.")
+        | Some problem ->
+            raise (ExecutionException $"Table '{table}' gave a batch that does not match its schema: {problem}.")
         | None -> rows <- rows + int64 batch.Length
 
         match columns with
-        | Some(schema, indices) -> new RecordBatch(schema, indices |> Array.map (fun index -> batch.Column index), batch.Length)
+        | Some(schema, indices) ->
+            new RecordBatch(schema, indices |> Array.map (fun index -> batch.Column index), batch.Length)
         | None -> new RecordBatch(expected, batch.Arrays, batch.Length)
 
     /// The next batch, or null at the end.
@@ -128,10 +139,18 @@ type internal HostedScan
                     let! read = next ()
                     batch <- read
             with error ->
-                failure <- if cancellation.IsCancellationRequested then None else Some error
+                failure <-
+                    if cancellation.IsCancellationRequested then
+                        None
+                    else
+                        Some error
 
             if not (isNull batch) then
-                return { Message.empty with Batches = [| batch |]; AfterSend = this.Rest }
+                return {
+                    Message.empty with
+                        Batches = [| batch |]
+                        AfterSend = this.Rest
+                }
             else
                 lock gate (fun () -> busy <- false)
                 let! thrown = this.Dispose failure

@@ -22,7 +22,9 @@ type internal HostedTable(name: string, provider: TableProvider, filters: Filter
                 given)
 
     let offer (json: JsonNode) : Pushdown list * Filter list =
-        Json.items json |> List.map (Negotiation.parse provider.Schema) |> Negotiation.offer ask
+        Json.items json
+        |> List.map (Negotiation.parse provider.Schema)
+        |> Negotiation.offer ask
 
     let answersJson (answers: Pushdown list) : JsonNode =
         let label (answer: Pushdown) =
@@ -47,30 +49,41 @@ type internal HostedTable(name: string, provider: TableProvider, filters: Filter
     let plan (json: JsonNode) : Message =
         let answers, taken = offer json["filters"]
 
-        { Message.ofObject (HostedTable(name, provider, taken)) with
-            Json =
-                Json.object
-                    [ "answers", answersJson answers
-                      "shown", taken |> Seq.map (string >> Json.text) |> Json.array
-                      "rows", Json.optional rowsJson capabilities.RowCount ] }
+        {
+            Message.ofObject (HostedTable(name, provider, taken)) with
+                Json =
+                    Json.object [
+                        "answers", answersJson answers
+                        "shown", taken |> Seq.map (string >> Json.text) |> Json.array
+                        "rows", Json.optional rowsJson capabilities.RowCount
+                    ]
+        }
 
     /// Runs on an engine thread, so it leaves all user code to the scan's first read.
     let openScan (message: Message) : HostedScan =
         let json = message.Json
         let indices = [| for index in json["columns"].AsArray() -> Json.asInt index |]
-        let needed = Schema(indices |> Array.map (fun index -> provider.Schema.FieldsList[index]), provider.Schema.Metadata)
+
+        let needed =
+            Schema(indices |> Array.map (fun index -> provider.Schema.FieldsList[index]), provider.Schema.Metadata)
 
         let request (token: CancellationToken) =
-            ScanRequest
-                { Columns = if capabilities.Projects then needed else provider.Schema
-                  Taken = filters @ snd (offer json["hints"])
-                  MostRows = Option.ofObj json["limit"] |> Option.map Json.asInt64
-                  Part = Json.asInt json["partition"]
-                  Parts = capabilities.Partitions
-                  RowsInBatch = Json.asInt json["batchSize"]
-                  Token = token }
+            ScanRequest {
+                Columns = if capabilities.Projects then needed else provider.Schema
+                Taken = filters @ snd (offer json["hints"])
+                MostRows = Option.ofObj json["limit"] |> Option.map Json.asInt64
+                Part = Json.asInt json["partition"]
+                Parts = capabilities.Partitions
+                RowsInBatch = Json.asInt json["batchSize"]
+                Token = token
+            }
 
-        let columns = if capabilities.Projects then None else Some(needed, indices)
+        let columns =
+            if capabilities.Projects then
+                None
+            else
+                Some(needed, indices)
+
         HostedScan(name, provider, request, columns, QueryScope.ofRequest message)
 
     interface IHostObject with
@@ -80,7 +93,9 @@ type internal HostedTable(name: string, provider: TableProvider, filters: Filter
             | "plan" -> plan request.Json
             | "open" -> Message.ofObject (openScan request)
             | "open_insert" ->
-                Message.ofObject (HostedInsert(name, provider.Schema, capabilities.Insert.Value, QueryScope.ofRequest request))
+                Message.ofObject (
+                    HostedInsert(name, provider.Schema, capabilities.Insert.Value, QueryScope.ofRequest request)
+                )
             | _ -> HostObject.unknown op
             |> Task.FromResult
 
@@ -98,7 +113,9 @@ module internal HostedTable =
         Guard.notNull "capabilities" provider.Capabilities
         let capabilities = provider.Capabilities
         let names = [ for field in provider.Schema.FieldsList -> field.Name ]
-        let refuse (problem: string) = raise (PlanException $"The table '{name}' {problem}.")
+
+        let refuse (problem: string) =
+            raise (PlanException $"The table '{name}' {problem}.")
 
         if names.IsEmpty then
             refuse "has no columns"
@@ -113,19 +130,23 @@ module internal HostedTable =
             if not (List.contains key.Column names) then
                 refuse $"""is ordered by '{key.Column}', which is not among its columns ({String.Join(", ", names)})"""
 
-            Json.object
-                [ "column", Json.number (int64 (List.findIndex ((=) key.Column) names))
-                  "descending", Json.flag key.Descending
-                  "nullsFirst", Json.flag key.NullsFirst ]
+            Json.object [
+                "column", Json.number (int64 (List.findIndex ((=) key.Column) names))
+                "descending", Json.flag key.Descending
+                "nullsFirst", Json.flag key.NullsFirst
+            ]
 
-        { Message.ofObject (HostedTable(name, provider, [])) with
-            Schema = provider.Schema
-            Json =
-                Json.object
-                    [ "name", Json.text name
-                      "partitions", Json.number (int64 capabilities.Partitions)
-                      "ordering", Json.array (List.map sortKey capabilities.Ordering)
-                      "validates", Json.flag capabilities.Validates
-                      "filters", Json.flag capabilities.Pushdown.IsSome
-                      "counts", Json.flag capabilities.RowCount.IsSome
-                      "inserts", Json.flag capabilities.Insert.IsSome ] }
+        {
+            Message.ofObject (HostedTable(name, provider, [])) with
+                Schema = provider.Schema
+                Json =
+                    Json.object [
+                        "name", Json.text name
+                        "partitions", Json.number (int64 capabilities.Partitions)
+                        "ordering", Json.array (List.map sortKey capabilities.Ordering)
+                        "validates", Json.flag capabilities.Validates
+                        "filters", Json.flag capabilities.Pushdown.IsSome
+                        "counts", Json.flag capabilities.RowCount.IsSome
+                        "inserts", Json.flag capabilities.Insert.IsSome
+                    ]
+        }

@@ -9,13 +9,18 @@ open Apache.Arrow.Types
 /// The engine's literals as .NET values.
 module internal Literals =
     let private ticks (timeUnit: TimeUnit) (count: int64) : Int128 option =
-        let scaled (factor: int64) = Some(Int128.op_Implicit count * Int128.op_Implicit factor)
+        let scaled (factor: int64) =
+            Some(Int128.op_Implicit count * Int128.op_Implicit factor)
 
         match timeUnit with
         | TimeUnit.Second -> scaled TimeSpan.TicksPerSecond
         | TimeUnit.Millisecond -> scaled TimeSpan.TicksPerMillisecond
         | TimeUnit.Microsecond -> scaled TimeSpan.TicksPerMicrosecond
-        | _ -> if count % 100L = 0L then Some(Int128.op_Implicit (count / 100L)) else None
+        | _ ->
+            if count % 100L = 0L then
+                Some(Int128.op_Implicit (count / 100L))
+            else
+                None
 
     /// `origin` plus the ticks, if that is from `least` to `most`.
     let private between (least: int64) (most: int64) (origin: int64) (offset: Int128 option) : int64 option =
@@ -25,10 +30,14 @@ module internal Literals =
         |> Option.map (fun value -> Int64.CreateChecked value)
 
     let private instant (timeUnit: TimeUnit) (count: int64) : DateTime option =
-        ticks timeUnit count |> between 0L DateTime.MaxValue.Ticks DateTime.UnixEpoch.Ticks |> Option.map DateTime
+        ticks timeUnit count
+        |> between 0L DateTime.MaxValue.Ticks DateTime.UnixEpoch.Ticks
+        |> Option.map DateTime
 
     let private date (moment: DateTime option) : obj option =
-        moment |> Option.filter (fun time -> time = time.Date) |> Option.map (DateOnly.FromDateTime >> box)
+        moment
+        |> Option.filter (fun time -> time = time.Date)
+        |> Option.map (DateOnly.FromDateTime >> box)
 
     let rec private exactDecimal (digits: BigInteger) (scale: int) : obj option =
         if scale < 0 then
@@ -43,7 +52,8 @@ module internal Literals =
 
     /// The value that `json` stores for a column of this type, if .NET has a type that holds it exactly.
     let rec read (dataType: IArrowType) (json: JsonNode) : obj option =
-        let number (scale: int) = exactDecimal (BigInteger.Parse(Json.asText json, CultureInfo.InvariantCulture)) scale
+        let number (scale: int) =
+            exactDecimal (BigInteger.Parse(Json.asText json, CultureInfo.InvariantCulture)) scale
 
         match ArrowTypes.storage dataType with
         | :? DictionaryType as dictionary -> read dictionary.ValueType json
@@ -67,7 +77,10 @@ module internal Literals =
         | :? TimestampType as timestamp ->
             instant timestamp.Unit (Json.asInt64 json)
             |> Option.map (fun time ->
-                if String.IsNullOrEmpty timestamp.Timezone then box time else box (DateTimeOffset(time, TimeSpan.Zero)))
+                if String.IsNullOrEmpty timestamp.Timezone then
+                    box time
+                else
+                    box (DateTimeOffset(time, TimeSpan.Zero)))
         | :? DurationType as duration ->
             ticks duration.Unit (Json.asInt64 json)
             |> between Int64.MinValue Int64.MaxValue 0L

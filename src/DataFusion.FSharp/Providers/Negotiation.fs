@@ -6,7 +6,10 @@ open Apache.Arrow
 /// Offers the engine's filters to a provider.
 module internal Negotiation =
     let private all (items: 'T option list) : 'T list option =
-        if List.forall Option.isSome items then Some(List.choose id items) else None
+        if List.forall Option.isSome items then
+            Some(List.choose id items)
+        else
+            None
 
     /// Balanced, so that a chain of a thousand ORs is ten levels deep for a provider that recurses.
     let rec private chain (join: Filter * Filter -> Filter) (parts: Filter list) : Filter =
@@ -27,14 +30,19 @@ module internal Negotiation =
 
     let private (|Range|_|) (low: Filter, high: Filter) : Filter option =
         match low, high with
-        | Compare(column, GtEq, least), Compare(same, LtEq, most) when column = same -> Some(Between(column, least, most))
+        | Compare(column, GtEq, least), Compare(same, LtEq, most) when column = same ->
+            Some(Between(column, least, most))
         | _ -> None
 
     /// None for a filter that the engine could not translate, or with a literal that .NET cannot hold.
     let rec parse (schema: Schema) (json: JsonNode) : Filter option =
-        let field () = schema.FieldsList[Json.asInt json["column"]]
+        let field () =
+            schema.FieldsList[Json.asInt json["column"]]
+
         let column () = Filter.Column(field().Name)
-        let parts () = Json.items json["parts"] |> List.map (parse schema) |> all
+
+        let parts () =
+            Json.items json["parts"] |> List.map (parse schema) |> all
 
         match (if isNull json then "" else Json.asText json["kind"]) with
         | "Column" -> Some(column ())
@@ -57,9 +65,22 @@ module internal Negotiation =
     /// the provider refuses both, they are offered again as one.
     let offer (ask: Filter -> Pushdown) (filters: Filter option list) : Pushdown list * Filter list =
         let offered = Array.ofList filters
-        let answers = offered |> Array.map (Option.map ask >> Option.defaultValue Unsupported)
-        let taken = ResizeArray(Seq.zip offered answers |> Seq.filter (snd >> (<>) Unsupported) |> Seq.choose fst)
-        let refused = [ for index in 0 .. offered.Length - 1 do if offered[index].IsSome && answers[index] = Unsupported then index ]
+
+        let answers =
+            offered |> Array.map (Option.map ask >> Option.defaultValue Unsupported)
+
+        let taken =
+            ResizeArray(
+                Seq.zip offered answers
+                |> Seq.filter (snd >> (<>) Unsupported)
+                |> Seq.choose fst
+            )
+
+        let refused = [
+            for index in 0 .. offered.Length - 1 do
+                if offered[index].IsSome && answers[index] = Unsupported then
+                    index
+        ]
 
         for low in refused do
             for high in refused do

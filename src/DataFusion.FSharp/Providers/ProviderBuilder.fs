@@ -28,7 +28,8 @@ type ProviderDraft<'Schema, 'Scan> internal (schema: 'Schema, scan: 'Scan, refin
 [<Sealed>]
 type ProviderBuilder internal () =
     /// The empty draft.
-    member _.Yield(_: unit) : ProviderDraft<MissingSchema, MissingScan> = ProviderDraft(MissingSchema, MissingScan, id)
+    member _.Yield(_: unit) : ProviderDraft<MissingSchema, MissingScan> =
+        ProviderDraft(MissingSchema, MissingScan, id)
 
     /// The table's columns. Required.
     [<CustomOperation "schema">]
@@ -54,7 +55,9 @@ type ProviderBuilder internal () =
 
     /// Answers each filter that the engine offers.
     [<CustomOperation "pushdown">]
-    member _.Pushdown(draft: ProviderDraft<'Schema, 'Scan>, answer: Filter -> Pushdown) : ProviderDraft<'Schema, 'Scan> =
+    member _.Pushdown
+        (draft: ProviderDraft<'Schema, 'Scan>, answer: Filter -> Pushdown)
+        : ProviderDraft<'Schema, 'Scan> =
         draft.Then(TableProvider.withPushdown answer)
 
     /// The table always has just this many rows.
@@ -79,7 +82,9 @@ type ProviderBuilder internal () =
 
     /// Takes the rows of an INSERT INTO.
     [<CustomOperation "insert">]
-    member _.Insert(draft: ProviderDraft<'Schema, 'Scan>, insert: InsertRequest -> #Task) : ProviderDraft<'Schema, 'Scan> =
+    member _.Insert
+        (draft: ProviderDraft<'Schema, 'Scan>, insert: InsertRequest -> #Task)
+        : ProviderDraft<'Schema, 'Scan> =
         draft.Then(TableProvider.withInsert insert)
 
     /// The engine trusts the contents of the batches.
@@ -89,10 +94,11 @@ type ProviderBuilder internal () =
 
     /// The provider.
     member _.Run(draft: ProviderDraft<Schema, ScanRequest -> IAsyncEnumerable<RecordBatch>>) : TableProvider =
-        draft.Refine
-            { Schema = draft.Schema
-              Scan = draft.Scan
-              Capabilities = Capabilities.none }
+        draft.Refine {
+            Schema = draft.Schema
+            Scan = draft.Scan
+            Capabilities = Capabilities.none
+        }
 
 /// Holds `provider`.
 [<AutoOpen>]

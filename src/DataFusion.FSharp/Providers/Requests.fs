@@ -5,14 +5,15 @@ open System.Threading
 open Apache.Arrow
 
 [<NoEquality; NoComparison>]
-type internal ScanDetails =
-    { Columns: Schema
-      Taken: Filter list
-      MostRows: int64 option
-      Part: int
-      Parts: int
-      RowsInBatch: int
-      Token: CancellationToken }
+type internal ScanDetails = {
+    Columns: Schema
+    Taken: Filter list
+    MostRows: int64 option
+    Part: int
+    Parts: int
+    RowsInBatch: int
+    Token: CancellationToken
+}
 
 /// What one call of a scan is to return.
 [<Sealed>]
@@ -47,34 +48,51 @@ module ScanRequest =
     let create (schema: Schema) : ScanRequest =
         Guard.notNull (nameof schema) schema
 
-        ScanRequest
-            { Columns = schema
-              Taken = []
-              MostRows = None
-              Part = 0
-              Parts = 1
-              RowsInBatch = 8192
-              Token = CancellationToken.None }
+        ScanRequest {
+            Columns = schema
+            Taken = []
+            MostRows = None
+            Part = 0
+            Parts = 1
+            RowsInBatch = 8192
+            Token = CancellationToken.None
+        }
 
     /// The request with these filters.
     let withFilters (filters: seq<Filter>) (request: ScanRequest) : ScanRequest =
-        ScanRequest { request.Details with Taken = List.ofSeq filters }
+        ScanRequest {
+            request.Details with
+                Taken = List.ofSeq filters
+        }
 
     /// The request with a limit.
     let withLimit (limit: int64) (request: ScanRequest) : ScanRequest =
         Guard.atLeast 0L (nameof limit) limit
-        ScanRequest { request.Details with MostRows = Some limit }
+
+        ScanRequest {
+            request.Details with
+                MostRows = Some limit
+        }
 
     /// The request for one of several partitions.
     let withPartition (partition: int) (count: int) (request: ScanRequest) : ScanRequest =
         Guard.atLeast 0L (nameof partition) (int64 partition)
         Guard.atLeast (int64 partition + 1L) (nameof count) (int64 count)
-        ScanRequest { request.Details with Part = partition; Parts = count }
+
+        ScanRequest {
+            request.Details with
+                Part = partition
+                Parts = count
+        }
 
     /// The request with a preferred batch size.
     let withBatchSize (rows: int) (request: ScanRequest) : ScanRequest =
         Guard.atLeast 1L (nameof rows) (int64 rows)
-        ScanRequest { request.Details with RowsInBatch = rows }
+
+        ScanRequest {
+            request.Details with
+                RowsInBatch = rows
+        }
 
     /// The request with a token.
     let withCancellation (token: CancellationToken) (request: ScanRequest) : ScanRequest =

@@ -10,9 +10,10 @@ open Apache.Arrow.Ipc
 /// Making and reading asynchronous sequences, for which F# has no syntax.
 [<RequireQualifiedAccess>]
 module Scan =
-    let private asyncSeq (start: CancellationToken -> IAsyncEnumerator<'T>) : IAsyncEnumerable<'T> =
-        { new IAsyncEnumerable<'T> with
-            member _.GetAsyncEnumerator token = start token }
+    let private asyncSeq (start: CancellationToken -> IAsyncEnumerator<'T>) : IAsyncEnumerable<'T> = {
+        new IAsyncEnumerable<'T> with
+            member _.GetAsyncEnumerator token = start token
+    }
 
     /// A sequence whose reader calls `next` until that returns ValueNone.
     let internal reader (next: unit -> Task<'T voption>) (dispose: unit -> unit) : IAsyncEnumerator<'T> =
@@ -25,13 +26,15 @@ module Scan =
                 return item.IsSome
             }
 
-        { new IAsyncEnumerator<'T> with
-            member _.Current = current.Value
-            member _.MoveNextAsync() = ValueTask<bool>(advance ())
+        {
+            new IAsyncEnumerator<'T> with
+                member _.Current = current.Value
+                member _.MoveNextAsync() = ValueTask<bool>(advance ())
 
-            member _.DisposeAsync() =
-                dispose ()
-                ValueTask() }
+                member _.DisposeAsync() =
+                    dispose ()
+                    ValueTask()
+        }
 
     /// An ordinary sequence, which may block. It is enumerated anew for each reader.
     let ofSeq (items: seq<'T>) : IAsyncEnumerable<'T> =
@@ -41,16 +44,18 @@ module Scan =
             let source = items.GetEnumerator()
             Guard.notNull "enumerator" source
 
-            { new IAsyncEnumerator<'T> with
-                member _.Current = source.Current
+            {
+                new IAsyncEnumerator<'T> with
+                    member _.Current = source.Current
 
-                member _.MoveNextAsync() =
-                    token.ThrowIfCancellationRequested()
-                    ValueTask<bool>(source.MoveNext())
+                    member _.MoveNextAsync() =
+                        token.ThrowIfCancellationRequested()
+                        ValueTask<bool>(source.MoveNext())
 
-                member _.DisposeAsync() =
-                    source.Dispose()
-                    ValueTask() })
+                    member _.DisposeAsync() =
+                        source.Dispose()
+                        ValueTask()
+            })
 
     /// An Arrow stream, such as an IPC reader. Disposing the sequence's reader disposes the stream.
     let ofStream (stream: IArrowArrayStream) : IAsyncEnumerable<RecordBatch> =
@@ -144,4 +149,4 @@ module ScanConversion =
         if obj.ReferenceEquals(scan, null) then
             nullArg (nameof scan)
 
-        fun request -> convert<ScanResult, ^Batches> (scan request)
+        fun request -> convert<ScanResult, ^Batches>(scan request)

@@ -6,9 +6,13 @@ open System.Threading.Tasks
 /// A schema whose tables are found when a query names them.
 [<Sealed>]
 type SchemaProvider
-    internal (names: CancellationToken -> Task<string list>, resolve: string -> CancellationToken -> Task<TableProvider option>) =
+    internal
+    (names: CancellationToken -> Task<string list>, resolve: string -> CancellationToken -> Task<TableProvider option>)
+    =
     member internal _.Names: CancellationToken -> Task<string list> = names
-    member internal _.Resolve: string -> CancellationToken -> Task<TableProvider option> = resolve
+
+    member internal _.Resolve: string -> CancellationToken -> Task<TableProvider option> =
+        resolve
 
 /// Making schema providers.
 [<RequireQualifiedAccess>]

@@ -37,68 +37,84 @@ module SortKey =
     let desc (column: string) : SortKey = SortKey(column, true, true)
 
     /// The key with nulls first.
-    let nullsFirst (key: SortKey) : SortKey = SortKey(key.Column, key.Descending, true)
+    let nullsFirst (key: SortKey) : SortKey =
+        SortKey(key.Column, key.Descending, true)
 
     /// The key with nulls last.
-    let nullsLast (key: SortKey) : SortKey = SortKey(key.Column, key.Descending, false)
+    let nullsLast (key: SortKey) : SortKey =
+        SortKey(key.Column, key.Descending, false)
 
 /// Everything optional about a provider. The `TableProvider.with...` functions and `provider { }` set it.
 [<NoEquality; NoComparison>]
-type Capabilities =
-    internal
-        { Partitions: int
-          Projects: bool
-          Pushdown: (Filter -> Pushdown) option
-          RowCount: (unit -> RowCount) option
-          Ordering: SortKey list
-          Validates: bool
-          Insert: (InsertRequest -> Task) option }
+type Capabilities = internal {
+    Partitions: int
+    Projects: bool
+    Pushdown: (Filter -> Pushdown) option
+    RowCount: (unit -> RowCount) option
+    Ordering: SortKey list
+    Validates: bool
+    Insert: (InsertRequest -> Task) option
+}
 
 /// The capabilities of a plain provider.
 [<RequireQualifiedAccess>]
 module Capabilities =
     /// The scan gets the whole schema, no filters and one partition.
-    let none: Capabilities =
-        { Partitions = 1
-          Projects = false
-          Pushdown = None
-          RowCount = None
-          Ordering = []
-          Validates = true
-          Insert = None }
+    let none: Capabilities = {
+        Partitions = 1
+        Projects = false
+        Pushdown = None
+        RowCount = None
+        Ordering = []
+        Validates = true
+        Insert = None
+    }
 
 /// A table: a schema, and a scan that returns a fresh sequence of batches each time it is called.
 [<NoEquality; NoComparison>]
-type TableProvider =
-    {
-        /// The table's columns.
-        Schema: Schema
-        /// Called on a worker thread, for each use of the table in a query and each partition.
-        Scan: ScanRequest -> IAsyncEnumerable<RecordBatch>
-        /// What else the provider can do.
-        Capabilities: Capabilities
-    }
+type TableProvider = {
+    /// The table's columns.
+    Schema: Schema
+    /// Called on a worker thread, for each use of the table in a query and each partition.
+    Scan: ScanRequest -> IAsyncEnumerable<RecordBatch>
+    /// What else the provider can do.
+    Capabilities: Capabilities
+}
 
 /// Making providers and adding to what they can do.
 [<RequireQualifiedAccess>]
 module TableProvider =
     let private change (update: Capabilities -> Capabilities) (provider: TableProvider) : TableProvider =
         Guard.notNull (nameof provider) provider
-        { provider with Capabilities = update provider.Capabilities }
+
+        {
+            provider with
+                Capabilities = update provider.Capabilities
+        }
 
     /// A provider whose scan returns a sequence, an asynchronous sequence or an IArrowArrayStream.
-    let inline create (schema: Schema) (scan: ScanRequest -> ^Batches) : TableProvider =
-        { Schema = schema
-          Scan = ScanConversion.ofScan scan
-          Capabilities = Capabilities.none }
+    let inline create (schema: Schema) (scan: ScanRequest -> ^Batches) : TableProvider = {
+        Schema = schema
+        Scan = ScanConversion.ofScan scan
+        Capabilities = Capabilities.none
+    }
 
     /// A provider over batches that stay the caller's, and must outlive the queries that read them.
     let ofBatches (schema: Schema) (batches: seq<RecordBatch>) : TableProvider =
         Guard.notNull (nameof batches) batches
-        let rows () = batches |> Seq.sumBy (fun batch -> if isNull batch then 0L else int64 batch.Length)
+
+        let rows () =
+            batches
+            |> Seq.sumBy (fun batch -> if isNull batch then 0L else int64 batch.Length)
         // Counting a collection costs nothing, and lets a join put a small table first.
-        let count = if batches :? IReadOnlyCollection<RecordBatch> then Some(rows >> EstimatedRows) else None
-        create schema (fun _ -> batches) |> change (fun old -> { old with RowCount = count })
+        let count =
+            if batches :? IReadOnlyCollection<RecordBatch> then
+                Some(rows >> EstimatedRows)
+            else
+                None
+
+        create schema (fun _ -> batches)
+        |> change (fun old -> { old with RowCount = count })
 
     /// The table is this many disjoint parts, which the engine scans in parallel.
     let withPartitions (count: int) (provider: TableProvider) : TableProvider =
@@ -136,7 +152,12 @@ module TableProvider =
     /// The table takes INSERT INTO.
     let withInsert (insert: InsertRequest -> #Task) (provider: TableProvider) : TableProvider =
         Guard.notNull (nameof insert) insert
-        provider |> change (fun old -> { old with Insert = Some(fun request -> insert request :> Task) })
+
+        provider
+        |> change (fun old -> {
+            old with
+                Insert = Some(fun request -> insert request :> Task)
+        })
 
     /// The engine trusts the offsets, dictionary keys and UTF-8 in the batches. Bad ones can then crash the process.
     let withoutValidation (provider: TableProvider) : TableProvider =

@@ -11,7 +11,11 @@ open Apache.Arrow
 type internal Cursor(schema: Schema, handle: NativeHandle option) =
     let ready = Queue<RecordBatch>()
     let mutable ended = handle.IsNone
-    let request = { Message.empty with Handles = Option.toArray handle }
+
+    let request = {
+        Message.empty with
+            Handles = Option.toArray handle
+    }
 
     /// The cursor that a `query.start` reply describes.
     static member OfStart(reply: Message) : Cursor =
@@ -60,14 +64,19 @@ type internal Cursor(schema: Schema, handle: NativeHandle option) =
 
 /// The result of a query as it streams. It starts at the first read.
 [<Sealed>]
-type internal QueryReader(newScope: unit -> QueryScope, start: QueryScope -> Message, outer: CancellationToken, inner: CancellationToken) =
+type internal QueryReader
+    (newScope: unit -> QueryScope, start: QueryScope -> Message, outer: CancellationToken, inner: CancellationToken) =
     let linked =
         if outer.CanBeCanceled && inner.CanBeCanceled && outer <> inner then
             CancellationTokenSource.CreateLinkedTokenSource(outer, inner)
         else
             null
 
-    let token = if not (isNull linked) then linked.Token elif outer.CanBeCanceled then outer else inner
+    let token =
+        if not (isNull linked) then linked.Token
+        elif outer.CanBeCanceled then outer
+        else inner
+
     let mutable running: (QueryScope * Cursor option) option = None
     let mutable registration = Unchecked.defaultof<CancellationTokenRegistration>
     let mutable finished = false
@@ -131,4 +140,6 @@ type internal QueryReader(newScope: unit -> QueryScope, start: QueryScope -> Mes
     interface IAsyncEnumerator<RecordBatch> with
         member _.Current = current
         member _.MoveNextAsync() = ValueTask<bool>(moveNext ())
-        member _.DisposeAsync() = if finished then ValueTask() else ValueTask(finish None)
+
+        member _.DisposeAsync() =
+            if finished then ValueTask() else ValueTask(finish None)

@@ -27,7 +27,8 @@ type DataFrame internal (reply: Message, text: string, progress: IProgress<Query
         schema
 
     /// The text of a statement that writes may hold credentials, so spans leave it out.
-    member internal _.NewScope(name: string) : QueryScope = QueryScope(name, (if writes then null else text))
+    member internal _.NewScope(name: string) : QueryScope =
+        QueryScope(name, (if writes then null else text))
 
     member internal _.Request(scope: QueryScope) : Message =
         let listener (target: IProgress<QueryProgress>) =
@@ -35,9 +36,11 @@ type DataFrame internal (reply: Message, text: string, progress: IProgress<Query
                 target.Report(QueryProgress(Json.asInt64 update.Json, scope.Elapsed))
                 Task.FromResult Message.empty)
 
-        { Message.empty with
-            Handles = [| handle |]
-            Objects = [| scope; yield! progress |> Option.map listener |> Option.toList |] }
+        {
+            Message.empty with
+                Handles = [| handle |]
+                Objects = [| scope; yield! progress |> Option.map listener |> Option.toList |]
+        }
 
     /// Runs the frame with one of the `query` operations.
     member internal this.Run(op: string, json: Text.Json.Nodes.JsonNode, token: CancellationToken) : Task<Message> =
@@ -47,7 +50,13 @@ type DataFrame internal (reply: Message, text: string, progress: IProgress<Query
     member internal this.FormatAsync(rows: int option, token: CancellationToken) : Task<string> =
         backgroundTask {
             let! table = this.Run("text", Json.optional (int64 >> Json.number) rows, token)
-            let more = if Json.asFlag table.Json[1] then $"\n(first {rows.Value} rows)" else ""
+
+            let more =
+                if Json.asFlag table.Json[1] then
+                    $"\n(first {rows.Value} rows)"
+                else
+                    ""
+
             return Json.asText table.Json[0] + more
         }
 
@@ -66,7 +75,10 @@ type DataFrame internal (reply: Message, text: string, progress: IProgress<Query
 
     /// The names and types of the columns. It does not run the query.
     override _.ToString() : string =
-        let columns = schema.FieldsList |> Seq.map (fun field -> $"{field.Name}: {ArrowTypes.describe field.DataType}")
+        let columns =
+            schema.FieldsList
+            |> Seq.map (fun field -> $"{field.Name}: {ArrowTypes.describe field.DataType}")
+
         $"""DataFrame({String.Join(", ", columns)})"""
 
     interface IDisposable with
@@ -101,9 +113,11 @@ module DataFrame =
     let streamAsync (token: CancellationToken) (frame: DataFrame) : IAsyncEnumerable<RecordBatch> =
         schema frame |> ignore
 
-        { new IAsyncEnumerable<RecordBatch> with
-            member _.GetAsyncEnumerator inner =
-                new QueryReader((fun () -> frame.NewScope "stream"), frame.Request, token, inner) }
+        {
+            new IAsyncEnumerable<RecordBatch> with
+                member _.GetAsyncEnumerator inner =
+                    new QueryReader((fun () -> frame.NewScope "stream"), frame.Request, token, inner)
+        }
 
     /// The batches as they are produced. Each enumeration runs the query, and disposing its reader stops it.
     let stream (frame: DataFrame) : seq<RecordBatch> =
@@ -129,7 +143,8 @@ module DataFrame =
                 use owned = batch
 
                 match Seq.tryExactlyOne owned.Arrays with
-                | Some(:? UInt64Array as counts) when frame.Writes -> written.Value <- written.Value + int64 (counts.GetValue 0).Value
+                | Some(:? UInt64Array as counts) when frame.Writes ->
+                    written.Value <- written.Value + int64 (counts.GetValue 0).Value
                 | _ -> ()
 
                 Task.FromResult()
@@ -146,5 +161,11 @@ module DataFrame =
     /// derived from it do not report.
     let withProgress (progress: IProgress<QueryProgress>) (frame: DataFrame) : DataFrame =
         Guard.notNull (nameof progress) progress
-        let copy = Bridge.callNow "query.copy" { Message.empty with Handles = [| (given frame).Handle |] }
+
+        let copy =
+            Bridge.callNow "query.copy" {
+                Message.empty with
+                    Handles = [| (given frame).Handle |]
+            }
+
         new DataFrame(copy, frame.Text, Some progress)

@@ -41,14 +41,26 @@ module FrameDisplay =
             check rows frame
 
             let row (tag: string) (cells: seq<string>) =
-                let inner = cells |> Seq.map (fun cell -> $"<{tag}>{WebUtility.HtmlEncode cell}</{tag}>")
+                let inner =
+                    cells |> Seq.map (fun cell -> $"<{tag}>{WebUtility.HtmlEncode cell}</{tag}>")
+
                 $"<tr>{String.Concat inner}</tr>"
 
             backgroundTask {
                 let! reply = frame.Run("cells", Json.number (int64 rows), token)
-                let caption = if Json.asFlag reply.Json[1] then $"<caption>First {rows} rows</caption>" else ""
+
+                let caption =
+                    if Json.asFlag reply.Json[1] then
+                        $"<caption>First {rows} rows</caption>"
+                    else
+                        ""
+
                 let head = row "th" (reply.Schema.FieldsList |> Seq.map _.Name)
-                let body = Json.items reply.Json[0] |> Seq.map (Json.items >> Seq.map Json.asText >> row "td")
+
+                let body =
+                    Json.items reply.Json[0]
+                    |> Seq.map (Json.items >> Seq.map Json.asText >> row "td")
+
                 return $"<table>{caption}<thead>{head}</thead><tbody>{String.Concat body}</tbody></table>"
             }
 

@@ -26,10 +26,17 @@ type internal QueryScope(name: string, text: string) =
         if isNull name then
             null, ExecutionContext.Capture()
         else
-            Telemetry.startSpan "datafusion.query" [ "db.system.name", "datafusion"; "db.operation.name", name; "db.query.text", text ]
+            Telemetry.startSpan "datafusion.query" [
+                "db.system.name", "datafusion"
+                "db.operation.name", name
+                "db.query.text", text
+            ]
 
     let running = HashSet<IScopedWork>(HashIdentity.Reference)
-    let drained = TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+
+    let drained =
+        TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+
     let mutable ended = false
     let mutable disposalFailure: exn option = None
     let ending = new CancellationTokenSource()
@@ -99,7 +106,10 @@ type internal QueryScope(name: string, text: string) =
                     if lock running (fun () -> running |> Seq.forall (fun work -> not work.IsBusy)) then
                         do! Blocking.settle forDisposal token drained.Task
 
-            let outcome = failure |> Option.map original |> Option.orElse (lock running (fun () -> disposalFailure))
+            let outcome =
+                failure
+                |> Option.map original
+                |> Option.orElse (lock running (fun () -> disposalFailure))
 
             if not (isNull name) then
                 record this.RowsReturned outcome

@@ -23,7 +23,11 @@ module Session =
     /// A message that is addressed to the session.
     let internal address (message: Message) (session: Session) : Message =
         Guard.notNull (nameof session) session
-        { message with Handles = [| session.Handle |] }
+
+        {
+            message with
+                Handles = [| session.Handle |]
+        }
 
     let private named (name: string) : JsonNode =
         Guard.notNull (nameof name) name
@@ -33,12 +37,18 @@ module Session =
         (Bridge.callNow $"session.{op}" (address (Message.ofJson json) session)).Json
 
     let private add (op: string) (name: string) (target: obj) (session: Session) : unit =
-        let message = { Message.ofObject target with Json = Json.object [ "name", named name ] }
+        let message = {
+            Message.ofObject target with
+                Json = Json.object [ "name", named name ]
+        }
+
         Bridge.callNow op (address message session) |> ignore
 
     let private addTable (op: string) (name: string) (provider: TableProvider) (session: Session) : unit =
         Guard.notNull (nameof name) name
-        Bridge.callNow op (address (HostedTable.describe name provider) session) |> ignore
+
+        Bridge.callNow op (address (HostedTable.describe name provider) session)
+        |> ignore
 
     /// A session with these options.
     /// <exception cref="T:DataFusion.ConfigurationException">An option is unknown or has a bad value.</exception>
@@ -85,7 +95,15 @@ module Session =
         backgroundTask {
             let! _ =
                 QueryScope.run "snapshot" token (fun scope ->
-                    Bridge.call "session.snapshot" (address { Message.ofObject scope with Json = named name } session) token)
+                    Bridge.call
+                        "session.snapshot"
+                        (address
+                            {
+                                Message.ofObject scope with
+                                    Json = named name
+                            }
+                            session)
+                        token)
 
             return ()
         }
@@ -102,7 +120,15 @@ module Session =
 
             let! reply =
                 QueryScope.run null token (fun scope ->
-                    Bridge.call "session.sql" (address { Message.ofObject scope with Json = Json.text sql } session) token)
+                    Bridge.call
+                        "session.sql"
+                        (address
+                            {
+                                Message.ofObject scope with
+                                    Json = Json.text sql
+                            }
+                            session)
+                        token)
 
             return new DataFrame(reply, (if reply.Schema.FieldsList.Count = 0 then null else sql), None)
         }
@@ -127,14 +153,19 @@ module Session =
     /// <exception cref="T:DataFusion.ConfigurationException">There is no such option.</exception>
     let getOption (key: string) (session: Session) : string option =
         Guard.notNull (nameof key) key
-        ask "get_option" (Json.text key) session |> Option.ofObj |> Option.map Json.asText
+
+        ask "get_option" (Json.text key) session
+        |> Option.ofObj
+        |> Option.map Json.asText
 
     /// Changes one of DataFusion's options for later executions.
     /// <exception cref="T:DataFusion.ConfigurationException">There is no such option, or the value is bad.</exception>
     let setOption (key: string) (value: string) (session: Session) : unit =
         Guard.notNull (nameof key) key
         Guard.notNull (nameof value) value
-        ask "set_option" (Json.array [ Json.text key; Json.text value ]) session |> ignore
+
+        ask "set_option" (Json.array [ Json.text key; Json.text value ]) session
+        |> ignore
 
     /// The session's use of memory and disk now, and the load on the engine.
     let statistics (session: Session) : SessionStatistics =

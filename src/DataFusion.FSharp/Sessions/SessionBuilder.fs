@@ -8,7 +8,8 @@ open System.ComponentModel
 type SessionDraft internal (options: SessionOptions, steps: (Session -> unit) list) =
     member internal _.Then(step: Session -> unit) : SessionDraft = SessionDraft(options, step :: steps)
 
-    member internal _.With(change: SessionOptions -> SessionOptions) : SessionDraft = SessionDraft(change options, steps)
+    member internal _.With(change: SessionOptions -> SessionOptions) : SessionDraft =
+        SessionDraft(change options, steps)
 
     member internal _.Create() : Session =
         let created = Session.createWith options
@@ -24,7 +25,8 @@ type SessionDraft internal (options: SessionOptions, steps: (Session -> unit) li
 [<Sealed>]
 type SessionBuilder internal () =
     /// The empty draft.
-    member _.Zero() : SessionDraft = SessionDraft(SessionOptions.defaults, [])
+    member _.Zero() : SessionDraft =
+        SessionDraft(SessionOptions.defaults, [])
 
     /// The empty draft.
     member this.Yield(_: unit) : SessionDraft = this.Zero()
@@ -88,8 +90,7 @@ type SessionBuilder internal () =
 
     /// A query that reaches the memory limit fails instead of spilling.
     [<CustomOperation "withoutSpill">]
-    member _.WithoutSpill(draft: SessionDraft) : SessionDraft =
-        draft.With SessionOptions.withoutSpill
+    member _.WithoutSpill(draft: SessionDraft) : SessionDraft = draft.With SessionOptions.withoutSpill
 
     /// The most bytes in spill files at once.
     [<CustomOperation "spillLimit">]
@@ -113,8 +114,7 @@ type SessionBuilder internal () =
 
     /// SQL may only read.
     [<CustomOperation "readOnly">]
-    member _.ReadOnly(draft: SessionDraft) : SessionDraft =
-        draft.With SessionOptions.readOnly
+    member _.ReadOnly(draft: SessionDraft) : SessionDraft = draft.With SessionOptions.readOnly
 
     /// Adds the Spark-compatible functions.
     [<CustomOperation "sparkFunctions">]
@@ -123,8 +123,7 @@ type SessionBuilder internal () =
 
     /// Adds the JSON functions and operators.
     [<CustomOperation "jsonFunctions">]
-    member _.JsonFunctions(draft: SessionDraft) : SessionDraft =
-        draft.With SessionOptions.jsonFunctions
+    member _.JsonFunctions(draft: SessionDraft) : SessionDraft = draft.With SessionOptions.jsonFunctions
 
 /// Holds `session`.
 [<AutoOpen>]

@@ -5,34 +5,41 @@ open System.Text.Json.Nodes
 
 /// How a session is set up. Start from `SessionOptions.defaults`. Bad values fail when the session is created.
 [<NoEquality; NoComparison>]
-type SessionOptions =
-    internal
-        { Settings: Map<string, string>
-          MemoryLimit: int64 option
-          Spills: bool
-          SpillFolder: string option
-          IsReadOnly: bool
-          FunctionPacks: Set<string> }
+type SessionOptions = internal {
+    Settings: Map<string, string>
+    MemoryLimit: int64 option
+    Spills: bool
+    SpillFolder: string option
+    IsReadOnly: bool
+    FunctionPacks: Set<string>
+}
 
 /// Session options.
 [<RequireQualifiedAccess>]
 module SessionOptions =
     /// DataFusion's defaults, with the information schema on.
-    let defaults: SessionOptions =
-        { Settings = Map.empty
-          MemoryLimit = None
-          Spills = true
-          SpillFolder = None
-          IsReadOnly = false
-          FunctionPacks = Set.empty }
+    let defaults: SessionOptions = {
+        Settings = Map.empty
+        MemoryLimit = None
+        Spills = true
+        SpillFolder = None
+        IsReadOnly = false
+        FunctionPacks = Set.empty
+    }
 
     /// Any of DataFusion's options, by its key.
     let set (key: string) (value: string) (options: SessionOptions) : SessionOptions =
         Guard.notNull (nameof key) key
         Guard.notNull (nameof value) value
-        { options with Settings = options.Settings.Add(key, value) }
 
-    let private digits (number: int64) : string = number.ToString CultureInfo.InvariantCulture
+        {
+            options with
+                Settings = options.Settings.Add(key, value)
+        }
+
+    let private digits (number: int64) : string =
+        number.ToString CultureInfo.InvariantCulture
+
     let private switch (on: bool) : string = if on then "true" else "false"
 
     /// DataFusion wants a unit, and a number of bytes is a fraction of a K that a float holds exactly.
@@ -59,7 +66,11 @@ module SessionOptions =
     /// The bytes that sorts, joins and aggregates may reserve together. Beyond it they spill or fail.
     let memoryLimit (bytes: int64) (options: SessionOptions) : SessionOptions =
         Guard.atLeast 0L (nameof bytes) bytes
-        { options with MemoryLimit = Some bytes }
+
+        {
+            options with
+                MemoryLimit = Some bytes
+        }
 
     /// Where spill files go, instead of the system's temporary folder.
     let spillFolder (path: string) (options: SessionOptions) : SessionOptions =
@@ -89,18 +100,23 @@ module SessionOptions =
     let readOnly (options: SessionOptions) : SessionOptions = { options with IsReadOnly = true }
 
     /// Adds the Spark-compatible functions, which replace DataFusion's of the same name.
-    let sparkFunctions (options: SessionOptions) : SessionOptions =
-        { options with FunctionPacks = options.FunctionPacks.Add "spark" }
+    let sparkFunctions (options: SessionOptions) : SessionOptions = {
+        options with
+            FunctionPacks = options.FunctionPacks.Add "spark"
+    }
 
     /// Adds the JSON functions and operators.
-    let jsonFunctions (options: SessionOptions) : SessionOptions =
-        { options with FunctionPacks = options.FunctionPacks.Add "json" }
+    let jsonFunctions (options: SessionOptions) : SessionOptions = {
+        options with
+            FunctionPacks = options.FunctionPacks.Add "json"
+    }
 
     let internal toJson (options: SessionOptions) : JsonNode =
-        Json.object
-            [ "settings", Json.object [ for pair in options.Settings -> pair.Key, Json.text pair.Value ]
-              "memoryLimit", Json.optional Json.number options.MemoryLimit
-              "spill", Json.flag options.Spills
-              "spillFolder", Json.optional Json.text options.SpillFolder
-              "readOnly", Json.flag options.IsReadOnly
-              "functionPacks", Json.array (Seq.map Json.text options.FunctionPacks) ]
+        Json.object [
+            "settings", Json.object [ for pair in options.Settings -> pair.Key, Json.text pair.Value ]
+            "memoryLimit", Json.optional Json.number options.MemoryLimit
+            "spill", Json.flag options.Spills
+            "spillFolder", Json.optional Json.text options.SpillFolder
+            "readOnly", Json.flag options.IsReadOnly
+            "functionPacks", Json.array (Seq.map Json.text options.FunctionPacks)
+        ]

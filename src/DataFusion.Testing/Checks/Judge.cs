@@ -25,7 +25,8 @@ internal sealed class Judge(Subject subject, Oracle oracle, SessionContext engin
         Row[] returned = [.. partitions.SelectMany(rows => rows)];
 
         var extra = Row.Subtract(returned, allowed);
-        var missing = plan.Limit is null ? Row.Subtract(needed, returned) : [];
+        var noneMissing = plan.Limit is not null || (extra.Count == 0 && returned.Length == allowed.Length);
+        var missing = noneMissing ? [] : Row.Subtract(needed, returned);
         if (extra.Count > 0 || missing.Count > 0)
         {
             throw Diagnosis.WrongRows(plan, oracle.Rows, returned, extra, missing);

@@ -13,8 +13,10 @@ internal sealed class ColumnSample
         Name = field.Name;
         Type = StoredValues.ValueType(field.DataType);
 
-        // The engine reads no text as a decimal of negative scale, so SQL cannot state such a value.
-        var comparable = Type is not NestedType && StoredValues.Digits(Type) is not { Scale: < 0 };
+        // The engine makes no literal for a decimal of negative scale or for a dictionary of booleans.
+        var comparable = Type is not NestedType
+            && StoredValues.Digits(Type) is not { Scale: < 0 }
+            && !(Type is BooleanType && field.DataType is DictionaryType);
         var all = comparable
             ? Sorted(rows.DistinctBy(row => row.Hash(column)).Select(row => Cells.Value(row.Batch.Columns[column], row.Index)))
             : [];

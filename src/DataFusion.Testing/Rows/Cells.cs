@@ -22,8 +22,21 @@ internal static class Cells
 
     public static ulong[] Hashes(ArrayData data)
     {
-        var hasher = new Hasher();
         var hashes = new ulong[data.Length];
+        if (data is { NullCount: 0, DataType: FixedWidthType { BitWidth: >= 8 } plain and not DictionaryType })
+        {
+            // The commonest kind of column needs no walk.
+            var width = plain.BitWidth / 8;
+            var stored = data.Buffers[1].Span[(data.Offset * width)..];
+            for (var index = 0; index < hashes.Length; index++)
+            {
+                hashes[index] = Mix(0, stored.Slice(index * width, width));
+            }
+
+            return hashes;
+        }
+
+        var hasher = new Hasher();
         for (var index = 0; index < hashes.Length; index++)
         {
             hasher.Hash = 0;
@@ -50,6 +63,22 @@ internal static class Cells
         return reader.Value;
     }
 
+    private static ulong Mix(ulong hash, ReadOnlySpan<byte> stored)
+    {
+        hash = Mix(hash, (ulong)stored.Length);
+        for (; stored.Length >= sizeof(ulong); stored = stored[sizeof(ulong)..])
+        {
+            hash = Mix(hash, BitConverter.ToUInt64(stored));
+        }
+
+        foreach (var rest in stored)
+        {
+            hash = Mix(hash, rest);
+        }
+
+        return hash;
+    }
+
     private sealed class Hasher : CellWalker
     {
         public ulong Hash { get; set; }
@@ -58,21 +87,7 @@ internal static class Cells
 
         protected override void Enter(IArrowType type, int shape) => Hash = Mix(Hash, (ulong)shape);
 
-        protected override void Leaf(IArrowType type, ReadOnlySpan<byte> stored)
-        {
-            var hash = Mix(Hash, (ulong)stored.Length);
-            for (; stored.Length >= sizeof(ulong); stored = stored[sizeof(ulong)..])
-            {
-                hash = Mix(hash, BitConverter.ToUInt64(stored));
-            }
-
-            foreach (var rest in stored)
-            {
-                hash = Mix(hash, rest);
-            }
-
-            Hash = hash;
-        }
+        protected override void Leaf(IArrowType type, ReadOnlySpan<byte> stored) => Hash = Mix(Hash, stored);
     }
 
     private sealed class Printer : CellWalker

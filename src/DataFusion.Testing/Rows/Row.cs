@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace DataFusion.Testing;
 
 /// <summary>One row of a batch, seen through some of its columns, or all of them if <paramref name="View"/> is null.</summary>
@@ -26,22 +28,12 @@ internal readonly record struct Row(HeldBatch Batch, int Index, int[]? View = nu
     public static List<Row> Subtract(IEnumerable<Row> rows, IEnumerable<Row> others)
     {
         var counts = new Dictionary<ulong, int>();
-        foreach (var key in others.Select(other => other.Key))
+        foreach (var other in others)
         {
-            counts[key] = counts.GetValueOrDefault(key) + 1;
+            CollectionsMarshal.GetValueRefOrAddDefault(counts, other.Key, out _)++;
         }
 
-        var left = new List<Row>();
-        foreach (var row in rows)
-        {
-            var key = row.Key;
-            if ((counts[key] = counts.GetValueOrDefault(key) - 1) < 0)
-            {
-                left.Add(row);
-            }
-        }
-
-        return left;
+        return [.. rows.Where(row => --CollectionsMarshal.GetValueRefOrAddDefault(counts, row.Key, out _) < 0)];
     }
 
     /// <summary>"1 row" or "3 rows".</summary>
