@@ -28,6 +28,9 @@ internal static class SampleColumns
 
     public static SampleColumn Word => Text("word");
 
+    public static SampleColumn Flag =>
+        Built("boolean", new BooleanArray.Builder(), row => row % 3 == 0, (to, flag) => to.Append(flag), to => to.AppendNull(), to => to.Build());
+
     public static SampleColumn[] Comparable =>
     [
         Fixed("int8", Int8Type.Default, row => (sbyte)(row * 37), stored => stored),
@@ -51,8 +54,13 @@ internal static class SampleColumns
         Built("largeString", new LargeStringArray.Builder(), WordAt, (to, word) => to.Append(word), to => to.AppendNull(), to => to.Build()),
         Built("stringView", new StringViewArray.Builder(), WordAt, (to, word) => to.Append(word), to => to.AppendNull(), to => to.Build()),
         Built("binary", new BinaryArray.Builder(), row => new byte[row % 4], (to, bytes) => to.Append(bytes.AsSpan()), to => to.AppendNull(), to => to.Build()),
-        Built("boolean", new BooleanArray.Builder(), row => row % 3 == 0, (to, flag) => to.Append(flag), to => to.AppendNull(), to => to.Build()),
-        Dictionary(),
+        Flag,
+        Built("binaryView", new BinaryViewArray.Builder(), row => new byte[row], (to, bytes) => to.Append(bytes.AsSpan()), to => to.AppendNull(), to => to.Build()),
+        Fixed("decimal32", new Decimal32Type(5, 0), row => row - 7, stored => (decimal)stored),
+        Fixed("firstYear", new TimestampType(TimeUnit.Microsecond, "UTC"), row => row - 62_135_596_800_000_000, stored => DateTimeOffset.UnixEpoch.AddTicks(stored * 10)),
+        Dictionary("dictionary", Word),
+        Dictionary("numberDictionary", Score),
+        Dictionary("flagDictionary", Flag),
     ];
 
     public static SampleColumn[] Nested
@@ -64,12 +72,20 @@ internal static class SampleColumns
             var pair = new StructType([new("n", numbers.Data.DataType, true), new("w", words.Data.DataType, true)]);
             var map = new MapType(Int64Type.Default, StringType.Default);
             var entries = new ArrayData(map.Fields[0].DataType, Rows, 0, 0, [ArrowBuffer.Empty], [Id.Array.Data, words.Data]);
+            var union = new UnionType(pair.Fields, [3, 5], UnionMode.Sparse);
+            var members = Buffer(Enumerable.Range(0, Rows).Select(row => (byte)(row % 2 == 0 ? 3 : 5)));
             return
             [
                 Parent("list", new ListType(words.Data.DataType), [offsets], words.Data),
                 Parent("fixedList", new FixedSizeListType(numbers.Data.DataType, 1), [], numbers.Data),
                 Parent("struct", pair, [], numbers.Data, words.Data),
                 Parent("map", map, [offsets], entries),
+                Parent("largeList", new LargeListType(numbers.Data.DataType), [Buffer(Enumerable.Range(0, Rows + 1).Select(row => (long)row))], numbers.Data),
+                Parent("listView", new ListViewType(words.Data.DataType), [offsets, Buffer(Enumerable.Repeat(2, Rows))], words.Data),
+                Fixed("half", HalfFloatType.Default, row => (Half)row, stored => stored),
+                Fixed("interval", IntervalType.YearMonth, row => row, stored => stored),
+                new("union", ArrowArrayFactory.BuildArray(new ArrayData(union, Rows, 0, 0, [members], [numbers.Data, words.Data])), Score.Values),
+                new("runs", new RunEndEncodedArray(new Int32Array.Builder().AppendRange([5, 6, 9, 20, Rows]).Build(), ArrowArrayFactory.Slice(words, 0, 5)), Values(row => row is >= 9 and < 20 ? null : "", nulls: false)),
                 new("null", new NullArray(Rows), new object?[Rows]),
             ];
         }
@@ -119,11 +135,13 @@ internal static class SampleColumns
         return new(name, build(builder), values);
     }
 
-    private static SampleColumn Dictionary()
+    /// <summary>Some keys are null, and some point at a null.</summary>
+    private static SampleColumn Dictionary(string name, SampleColumn values)
     {
-        var keys = Fixed("dictionary", Int32Type.Default, row => row % Words.Length, key => Words[key]);
-        var type = new DictionaryType(Int32Type.Default, StringType.Default, false);
-        return keys with { Array = new DictionaryArray(type, keys.Array, new StringArray.Builder().AppendRange(Words).Build()) };
+        var keys = Fixed(name, Int8Type.Default, row => (sbyte)(row % Words.Length), key => values.Values[key]);
+        var type = new DictionaryType(Int8Type.Default, values.Array.Data.DataType, false);
+        var indices = Fixed(name, Int8Type.Default, row => (sbyte)(row % Words.Length), key => key).Array;
+        return keys with { Array = new DictionaryArray(type, indices, values.Array) };
     }
 
     private static SampleColumn Parent(string name, IArrowType type, ArrowBuffer[] buffers, params ArrayData[] children)

@@ -36,30 +36,28 @@ let private filtering (above: int64 -> int64 -> bool) =
 
 [<Tests>]
 let tests =
-    testList
-        "Checker"
-        [
-            test "a provider from the builder passes" { ScanContract.Check(filtering (>), quick) }
+    testList "Checker" [
+        test "a provider from the builder passes" { ScanContract.Check(filtering (>), quick) }
 
-            test "an off-by-one is named, with the smallest query and a seed" {
-                let error =
-                    thrown<ScanContractException>(fun () -> box (ScanContract.Check(filtering (>=))))
+        test "an off-by-one is named, with the smallest query and a seed" {
+            let error =
+                thrown<ScanContractException>(fun () -> box (ScanContract.Check(filtering (>=))))
 
-                Expect.equal error.Rule ScanRule.ExactFilter "the rule"
-                Expect.equal error.Query "SELECT * FROM t WHERE \"n\" > 25" "the query"
-                mentions [ "off by one"; "(n = 25)"; $"Seed = {error.Seed}" ] error.Message
-            }
+            Expect.equal error.Rule ScanRule.ExactFilter "the rule"
+            Expect.equal error.Query "SELECT * FROM t WHERE \"n\" > 25" "the query"
+            mentions [ "off by one"; "(n = 25)"; $"Seed = {error.Seed}" ] error.Message
+        }
 
-            test "ofBatches passes" {
-                let batches = all |> List.chunkBySize 7 |> List.map numberBatch
-                ScanContract.Check(TableProvider.ofBatches numberSchema batches, quick)
-                ScanContract.Check(TableProvider.ofBatches numberSchema [], quick)
-            }
+        test "ofBatches passes" {
+            let batches = all |> List.chunkBySize 7 |> List.map numberBatch
+            ScanContract.Check(TableProvider.ofBatches numberSchema batches, quick)
+            ScanContract.Check(TableProvider.ofBatches numberSchema [], quick)
+        }
 
-            testTask "a paged scan passes" {
-                let page (first: int64) =
-                    task { return numberBatch [ first; first + 1L ], (if first < 60L then Some(first + 2L) else None) }
+        testTask "a paged scan passes" {
+            let page (first: int64) =
+                task { return numberBatch [ first; first + 1L ], (if first < 60L then Some(first + 2L) else None) }
 
-                do! ScanContract.CheckAsync(TableProvider.create numberSchema (fun _ -> Scan.paged 0L page), quick)
-            }
-        ]
+            do! ScanContract.CheckAsync(TableProvider.create numberSchema (fun _ -> Scan.paged 0L page), quick)
+        }
+    ]

@@ -11,7 +11,10 @@ open DataFusion.FSharp
 let private watched (token: CancellationToken ref) (batches: Counter) =
     TableProvider.create numberSchema (fun request ->
         token.Value <- request.CancellationToken
-        Seq.initInfinite (fun index -> batches.Raise(); numberBatch [ int64 index ]))
+
+        Seq.initInfinite (fun index ->
+            batches.Raise()
+            numberBatch [ int64 index ]))
 
 [<Tests>]
 let tests =
@@ -25,7 +28,13 @@ let tests =
         testCase "LIMIT 5 ends an endless provider and cancels its token" (fun () ->
             for sql in [ "SELECT n FROM t LIMIT 5"; "SELECT n FROM t WHERE n >= 0 LIMIT 5" ] do
                 let token = ref CancellationToken.None
-                use ctx = session { targetPartitions 1; table "t" (watched token (Counter())) }
+
+                use ctx =
+                    session {
+                        targetPartitions 1
+                        table "t" (watched token (Counter()))
+                    }
+
                 Expect.equal (int64s sql ctx) [ 0L .. 4L ] "the rows"
                 Expect.isTrue token.Value.IsCancellationRequested "the scan's token is cancelled")
 
@@ -34,7 +43,10 @@ let tests =
                 let token, batches = ref CancellationToken.None, Counter()
                 use ctx = sessionWith (watched token batches)
                 use source = new CancellationTokenSource()
-                let reader = (Session.sql "SELECT * FROM t" ctx |> DataFrame.streamAsync source.Token).GetAsyncEnumerator()
+
+                let reader =
+                    (Session.sql "SELECT * FROM t" ctx |> DataFrame.streamAsync source.Token).GetAsyncEnumerator()
+
                 Expect.isTrue (wait (reader.MoveNextAsync().AsTask())) "the first batch"
                 Thread.Sleep 100
                 Expect.isLessThanOrEqual batches.Value 12L "batches produced"
@@ -42,7 +54,9 @@ let tests =
                 if cancels then
                     source.Cancel()
                     eventually "the scan's token is cancelled" (fun () -> token.Value.IsCancellationRequested)
-                    thrown<OperationCanceledException> (fun () -> box (wait (reader.MoveNextAsync().AsTask()))) |> ignore
+
+                    thrown<OperationCanceledException>(fun () -> box (wait (reader.MoveNextAsync().AsTask())))
+                    |> ignore
                 else
                     reader.DisposeAsync().AsTask().Wait()
                     Expect.isTrue token.Value.IsCancellationRequested "the scan's token is cancelled")
@@ -50,13 +64,22 @@ let tests =
         testCase "a statement without results has no columns and no batches" (fun () ->
             use ctx = Session.create ()
             use frame = Session.sql "CREATE VIEW v AS SELECT 1 AS n" ctx
-            Expect.equal (frame.Schema.FieldsList.Count, DataFrame.collect frame, DataFrame.count frame) (0, [], 0L) "the result"
+
+            Expect.equal
+                (frame.Schema.FieldsList.Count, DataFrame.collect frame, DataFrame.count frame)
+                (0, [], 0L)
+                "the result"
+
             Expect.equal (int64s "SELECT * FROM v" ctx) [ 1L ] "the view")
 
         testCase "a failed CREATE OR REPLACE TABLE keeps the old table" (fun () ->
             use ctx = sessionWith (numbers [ 0L ])
             Session.execute "CREATE TABLE kept AS SELECT 5 AS n" ctx |> ignore
-            thrown<ExecutionException> (fun () -> Session.execute "CREATE OR REPLACE TABLE kept AS SELECT 1 / n AS n FROM t" ctx) |> ignore
+
+            thrown<ExecutionException>(fun () ->
+                Session.execute "CREATE OR REPLACE TABLE kept AS SELECT 1 / n AS n FROM t" ctx)
+            |> ignore
+
             Expect.equal (Session.execute "INSERT INTO kept VALUES (6), (7)" ctx) 2L "rows written"
             Expect.equal (int64s "SELECT n FROM kept ORDER BY n" ctx) [ 5L; 6L; 7L ] "the table")
 
@@ -70,9 +93,14 @@ let tests =
             fails<ExecutionException> [ "Divide by zero" ] (run "SELECT 1 / n FROM t")
             fails<ConfigurationException> [ "no.such" ] (run "SET no.such = 1")
             fails<DataFusionNotImplementedException> [ "single SQL statement" ] (run "SELECT 1; SELECT 2")
-            fails<DataFusionIOException> [] (run $"""CREATE EXTERNAL TABLE p STORED AS PARQUET LOCATION '{folder.File "bad.parquet"}'""")
+
+            fails<DataFusionIOException>
+                []
+                (run $"""CREATE EXTERNAL TABLE p STORED AS PARQUET LOCATION '{folder.File "bad.parquet"}'""")
             // Words in a message do not choose the class.
-            fails<ExecutionException> [ "Resources exhausted" ] (run "SELECT CAST('Resources exhausted' || n AS INT) FROM t"))
+            fails<ExecutionException>
+                [ "Resources exhausted" ]
+                (run "SELECT CAST('Resources exhausted' || n AS INT) FROM t"))
 
         testCase "any order of disposal is safe" (fun () ->
             let ctx = sessionWith endless
@@ -88,12 +116,16 @@ let tests =
 
         testCase "a token that is already cancelled runs nothing" (fun () ->
             use ctx = Session.create ()
-            thrown<OperationCanceledException> (fun () -> box (wait (Session.sqlAsync "CREATE VIEW v AS SELECT 1" (CancellationToken true) ctx))) |> ignore
+
+            thrown<OperationCanceledException>(fun () ->
+                box (wait (Session.sqlAsync "CREATE VIEW v AS SELECT 1" (CancellationToken true) ctx)))
+            |> ignore
+
             Expect.isFalse (Session.tableExists "v" ctx) "the view exists")
 
         testCase "show prints a table, and format and F# Interactive its first rows" (fun () ->
             use ctx = sessionWith endless
-            let console, printed = Console.Out, new StringWriter()
+            let console, printed = Console.Out, new IO.StringWriter()
             Console.SetOut printed
 
             try
@@ -115,5 +147,9 @@ let tests =
         testCase "toHtml escapes names and values" (fun () ->
             use ctx = Session.create ()
             let html = Session.sql """SELECT '<script>&' AS "<b>" """ ctx |> DataFrame.toHtml 5
-            Expect.equal html "<table><thead><tr><th>&lt;b&gt;</th></tr></thead><tbody><tr><td>&lt;script&gt;&amp;</td></tr></tbody></table>" "the HTML")
+
+            Expect.equal
+                html
+                "<table><thead><tr><th>&lt;b&gt;</th></tr></thead><tbody><tr><td>&lt;script&gt;&amp;</td></tr></tbody></table>"
+                "the HTML")
     ]

@@ -69,11 +69,10 @@ let rec private cell (array: IArrowArray) (row: int) : string =
     | _ -> failtest $"No text for {array.Data.DataType.Name}"
 
 /// Each row as its values between bars.
-let linesOf (frame: DataFrame) : string list =
-    [
-        for batch in DataFrame.collect frame do
-            for row in 0 .. batch.Length - 1 -> String.Join("|", batch.Arrays |> Seq.map (fun array -> cell array row))
-    ]
+let linesOf (frame: DataFrame) : string list = [
+    for batch in DataFrame.collect frame do
+        for row in 0 .. batch.Length - 1 -> String.Join("|", batch.Arrays |> Seq.map (fun array -> cell array row))
+]
 
 let columnsOf (frame: DataFrame) : string =
     String.Join(

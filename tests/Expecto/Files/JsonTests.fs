@@ -11,8 +11,7 @@ let private second = """{"Id":2.5,"Name":null,"Tags":[]}"""
 let private lines = $"{first}\n{second}\n"
 let private array = $"[\r\n  {first},\r\n  {second}\r\n]\r\n"
 
-let private expected =
-    [ "Name:utf8|Id:double|Tags:list"; "Zoë [\"a\"], \\|1|[x]"; "null|2.5|[]" ]
+let private expected = [ "Name:utf8|Id:double|Tags:list"; "Zoë [\"a\"], \\|1|[x]"; "null|2.5|[]" ]
 
 let private reads (name: string) (options: FileSource -> FileSource) (text: string) (table: string list) : Test =
     placed name (fun place ->
@@ -25,65 +24,61 @@ let private refusesText (name: string) (options: FileSource -> FileSource) (text
 
 [<Tests>]
 let tests: Test =
-    testList
-        "Files.JSON"
-        [
-            for shape, text in
+    testList "Files.JSON" [
+        for shape, text in
+            [
+                "lines", lines
+                "an array", array
+                "indented objects", lines.Replace(",\"Id", ",\n  \"Id")
+            ] do
+            for storage, bytes in
                 [
-                    "lines", lines
-                    "an array", array
-                    "indented objects", lines.Replace(",\"Id", ",\n  \"Id")
+                    "UTF-8", Encoding.UTF8.GetBytes text
+                    "UTF-8 with a mark", withMark Encoding.UTF8 text
+                    "UTF-16", withMark Encoding.Unicode text
+                    "gzip", gzip (Encoding.UTF8.GetBytes text)
                 ] do
-                for storage, bytes in
-                    [
-                        "UTF-8", Encoding.UTF8.GetBytes text
-                        "UTF-8 with a mark", withMark Encoding.UTF8 text
-                        "UTF-16", withMark Encoding.Unicode text
-                        "gzip", gzip (Encoding.UTF8.GetBytes text)
-                    ] do
-                    placed $"reads {shape} in {storage}" (fun place ->
-                        Session.registerJson "t" (place.Save("a.json", bytes)) place.Session
-                        Expect.equal (tableOf (FileSource.json place.Root) place) expected "the table"
-                        Expect.equal (ask "select count(*) from t" place) [ "2" ] "the count")
+                placed $"reads {shape} in {storage}" (fun place ->
+                    Session.registerJson "t" (place.Save("a.json", bytes)) place.Session
+                    Expect.equal (tableOf (FileSource.json place.Root) place) expected "the table"
+                    Expect.equal (ask "select count(*) from t" place) [ "2" ] "the count")
 
-            reads "reads mixed values as text" id """{"a":1} {"a":"x"} {"a":true}""" [ "a:utf8"; "1"; "x"; "true" ]
-            reads
-                "keeps the digits of a huge integer"
-                id
-                """{"a":18446744073709551615}"""
-                [ "a:utf8"; "18446744073709551615" ]
-            reads
-                "reads nested values"
-                id
-                """{"a":[null,{"b":1}],"e":{}} {"a":[{"c":"x"}]}"""
-                [ "a:list"; "[null,(1,null)]"; "[(null,x)]" ]
-            reads
-                "finds declared columns in any case"
-                (declare [ "day", Date32Type.Default; "n", Int32Type.Default ])
-                """{"Day":"2025-03-14"}"""
-                [ "day:date32|n:int32"; "2025-03-14|null" ]
-
-            placed "sees a fraction and a key far down, and splits clean lines" (fun place ->
-                Session.setOption "datafusion.optimizer.repartition_file_min_size" "1" place.Session
-                let text = String.replicate 10_000 "{\"a\":1}\n" + "{\"a\":0.5,\"b\":true}\n"
-                Session.registerJson "t" (place.Save("a.jsonl", text)) place.Session
-                Expect.equal (ask "select sum(a), count(b) from t" place) [ "10000.5|1" ] "the totals"
-                Expect.stringContains (planOf "select sum(a) from t" place) "4 groups" "the file is split")
-
-            placed "unites the columns of several files" (fun place ->
-                place.Save("a.json", """[{"a":1,"s":{"x":1}}]""") |> ignore
-                place.Save("b.ndjson", """{"a":1.5,"s":{"y":"z"},"b":true}""") |> ignore
-                let table = [ "a:double|s:struct|b:bool"; "1.5|(null,z)|true"; "1|(1,null)|null" ]
-                Expect.equal (sortedTableOf (FileSource.json place.Root) place) table "the table")
-
-            refusesText "an array that is cut after a value" id $"[{first}," [ "truncated" ]
-            refusesText "a line that is cut" id $"{first}\n{second[..10]}" [ "line 2" ]
-            refusesText "rows that are no objects" id "[1, 2]" [ "an object for each row" ]
-            refusesText "a key with objects and numbers" id """{"a":1} {"a":{"b":1}}""" [ "'a'"; "schema" ]
-            refusesText "nesting without end" id ("{\"a\":" + String.replicate 100_000 "[") [ "recursion limit" ]
-            refusesText
-                "fractions declared as integers"
-                (declare [ "a", Int64Type.Default ])
-                """{"a":1.5}"""
-                [ "'a'"; "fractions" ]
+        reads "reads mixed values as text" id """{"a":1} {"a":"x"} {"a":true}""" [ "a:utf8"; "1"; "x"; "true" ]
+        reads "keeps the digits of a huge integer" id """{"a":18446744073709551615}""" [
+            "a:utf8"
+            "18446744073709551615"
         ]
+        reads "reads nested values" id """{"a":[null,{"b":1}],"e":{}} {"a":[{"c":"x"}]}""" [
+            "a:list"
+            "[null,(1,null)]"
+            "[(null,x)]"
+        ]
+        reads
+            "finds declared columns in any case"
+            (declare [ "day", Date32Type.Default; "n", Int32Type.Default ])
+            """{"Day":"2025-03-14"}"""
+            [ "day:date32|n:int32"; "2025-03-14|null" ]
+
+        placed "sees a fraction and a key far down, and splits clean lines" (fun place ->
+            Session.setOption "datafusion.optimizer.repartition_file_min_size" "1" place.Session
+            let text = String.replicate 10_000 "{\"a\":1}\n" + "{\"a\":0.5,\"b\":true}\n"
+            Session.registerJson "t" (place.Save("a.jsonl", text)) place.Session
+            Expect.equal (ask "select sum(a), count(b) from t" place) [ "10000.5|1" ] "the totals"
+            Expect.stringContains (planOf "select sum(a) from t" place) "4 groups" "the file is split")
+
+        placed "unites the columns of several files" (fun place ->
+            place.Save("a.json", """[{"a":1,"s":{"x":1}}]""") |> ignore
+            place.Save("b.ndjson", """{"a":1.5,"s":{"y":"z"},"b":true}""") |> ignore
+            let table = [ "a:double|s:struct|b:bool"; "1.5|(null,z)|true"; "1|(1,null)|null" ]
+            Expect.equal (sortedTableOf (FileSource.json place.Root) place) table "the table")
+
+        refusesText "an array that is cut after a value" id $"[{first}," [ "truncated" ]
+        refusesText "a line that is cut" id $"{first}\n{second[..10]}" [ "line 2" ]
+        refusesText "rows that are no objects" id "[1, 2]" [ "an object for each row" ]
+        refusesText "a key with objects and numbers" id """{"a":1} {"a":{"b":1}}""" [ "'a'"; "schema" ]
+        refusesText "nesting without end" id ("{\"a\":" + String.replicate 100_000 "[") [ "recursion limit" ]
+        refusesText "fractions declared as integers" (declare [ "a", Int64Type.Default ]) """{"a":1.5}""" [
+            "'a'"
+            "fractions"
+        ]
+    ]

@@ -6,16 +6,15 @@ open Expecto
 open DataFusion.FSharp
 open DataFusion.Tests
 
-let private definitions =
-    [
-        """create table "Trades" ("Id" bigint, "Symbol" varchar, "Venue" varchar, "Price" bigint, "Quantity" bigint)
+let private definitions = [
+    """create table "Trades" ("Id" bigint, "Symbol" varchar, "Venue" varchar, "Price" bigint, "Quantity" bigint)
            as values (1, 'A', 'X', 10, 1), (2, 'a', 'Y', 20, 2), (3, 'B', 'X', 30, 3), (4, 'C', null, 40, 4)"""
-        """create table "Venues" ("Venue" varchar, "City" varchar) as values ('X', 'Oslo'), ('Y', 'Rome'), ('Z', 'Bern')"""
-        """create table listed (symbol varchar, sector varchar) as values ('A', 'oil'), ('B', 'gas'), ('D', 'ore')"""
-        """create table "People" as select 'Ann' as "Name", [1, 2] as "Scores",
+    """create table "Venues" ("Venue" varchar, "City" varchar) as values ('X', 'Oslo'), ('Y', 'Rome'), ('Z', 'Bern')"""
+    """create table listed (symbol varchar, sector varchar) as values ('A', 'oil'), ('B', 'gas'), ('D', 'ore')"""
+    """create table "People" as select 'Ann' as "Name", [1, 2] as "Scores",
            named_struct('City', 'Oslo', 'Geo', named_struct('Lat', 59, 'Grid', named_struct('Cell', 7))) as "Home",
            [named_struct('Kind', 'cat'), named_struct('Kind', 'dog')] as "Pets" """
-    ]
+]
 
 let private marketOf (spell: string -> string) =
     let ctx = Session.create ()
@@ -35,7 +34,8 @@ let lowercaseMarket () =
 
 let columnsOf (frame: DataFrame) = [ for field in frame.Schema.FieldsList -> field.Name ]
 
-let hasRows (expected: string list) (frame: DataFrame) = Expect.equal (textsOf frame) expected "the rows"
+let hasRows (expected: string list) (frame: DataFrame) =
+    Expect.equal (textsOf frame) expected "the rows"
 
 let hasRowsInAnyOrder (expected: string list) (frame: DataFrame) =
     Expect.equal (List.sort (textsOf frame)) (List.sort expected) "the rows"

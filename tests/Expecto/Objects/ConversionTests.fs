@@ -14,33 +14,49 @@ type Colour =
     | Red
     | DarkBlue
 
-type Declared =
-    { [<Column("price_eur", TypeName = "decimal(10, 2)")>]
-      Price: decimal
-      [<Column(TypeName = "timestamp(6)")>]
-      Born: DateTime
-      [<NotMapped>]
-      Cache: obj }
+type Declared = {
+    [<Column("price_eur", TypeName = "decimal(10, 2)")>]
+    Price: decimal
+    [<Column(TypeName = "timestamp(6)")>]
+    Born: DateTime
+    [<NotMapped>]
+    Cache: obj
+}
 
-let private gives (expected: 'T) (expression: string) = Expect.equal (valueOf<'T> expression) expected expression
-let private loses<'T> (expression: string) = fails<ExecutionException> [ "'answer'"; "exactly" ] (fun () -> valueOf<'T> expression)
+let private gives (expected: 'T) (expression: string) =
+    Expect.equal (valueOf<'T> expression) expected expression
+
+let private loses<'T> (expression: string) =
+    fails<ExecutionException> [ "'answer'"; "exactly" ] (fun () -> valueOf<'T> expression)
+
 let private totals (sql: string) : obj = over<int, Total> [ 1 ] sql
 
 [<Tests>]
 let reading =
     testList "reading objects" [
         test "columns match ignoring case and underscores, and extra ones are ignored" {
-            Expect.equal (totals "select 'a' as \"SYMBOL\", 1 as other, 2 as trade_count") [ { TradeCount = 2; Symbol = "a" } ] "rows"
+            Expect.equal
+                (totals "select 'a' as \"SYMBOL\", 1 as other, 2 as trade_count")
+                [ { TradeCount = 2; Symbol = "a" } ]
+                "rows"
         }
 
         test "errors name the column, the member and both types" {
             fails<PlanException> [ "Total.TradeCount (Int32)"; "'symbol'" ] (fun () -> totals "select 'a' symbol")
             let names = [ "'trade_count'"; "Total.TradeCount (Int32)" ]
             fails<PlanException> ("String" :: names) (fun () -> totals "select 'a' symbol, 'b' trade_count")
-            fails<ExecutionException> ("Int64" :: "3000000000" :: names) (fun () -> totals "select 'a' symbol, 3000000000 trade_count")
-            fails<ExecutionException> ("Int64" :: "NULL" :: names) (fun () -> totals "select 'a' symbol, null::bigint trade_count")
-            fails<PlanException> [ "'trade_count', 'trade__count'" ] (fun () -> totals "select 'a' symbol, 1 trade_count, 2 trade__count")
+
+            fails<ExecutionException> ("Int64" :: "3000000000" :: names) (fun () ->
+                totals "select 'a' symbol, 3000000000 trade_count")
+
+            fails<ExecutionException> ("Int64" :: "NULL" :: names) (fun () ->
+                totals "select 'a' symbol, null::bigint trade_count")
+
+            fails<PlanException> [ "'trade_count', 'trade__count'" ] (fun () ->
+                totals "select 'a' symbol, 1 trade_count, 2 trade__count")
+
             fails<PlanException> [ "2 columns"; "3 items" ] (fun () -> over<int, int * int * int> [ 1 ] "select 1, 2")
+
             fails<PlanException> [ "one column" ] (fun () -> over<int, int> [ 1 ] "select 1, 2")
         }
 
@@ -84,26 +100,49 @@ let reading =
         }
 
         test "a DateTime keeps its clock reading, and only a zoned timestamp gives a kind" {
-            let back = roundTrip [ DateTime(2024, 1, 2, 3, 0, 0, DateTimeKind.Local) ] |> List.exactlyOne
+            let back =
+                roundTrip [ DateTime(2024, 1, 2, 3, 0, 0, DateTimeKind.Local) ]
+                |> List.exactlyOne
+
             Expect.equal (back.Hour, back.Kind) (3, DateTimeKind.Unspecified) "plain"
-            let zoned = valueOf<DateTime> "arrow_cast('2024-01-02T03:00:00+02:00', 'Timestamp(Second, Some(\"+02:00\"))')"
+
+            let zoned =
+                valueOf<DateTime> "arrow_cast('2024-01-02T03:00:00+02:00', 'Timestamp(Second, Some(\"+02:00\"))')"
+
             Expect.equal (zoned.Hour, zoned.Kind) (1, DateTimeKind.Utc) "zoned"
         }
 
         test "every layout of text, bytes and lists" {
-            for layout in [ "Utf8"; "LargeUtf8"; "Utf8View"; "Dictionary(Int8, Utf8)"; "RunEndEncoded(\"run_ends\": non-null Int32, \"values\": Utf8)" ] do
+            for layout in
+                [
+                    "Utf8"
+                    "LargeUtf8"
+                    "Utf8View"
+                    "Dictionary(Int8, Utf8)"
+                    "RunEndEncoded(\"run_ends\": non-null Int32, \"values\": Utf8)"
+                ] do
                 gives "a text of more than twelve bytes" $"arrow_cast('a text of more than twelve bytes', '{layout}')"
+
                 gives (None: string option) $"arrow_cast(null, '{layout}')"
 
             for layout in [ "Binary"; "LargeBinary"; "BinaryView"; "FixedSizeBinary(2)" ] do
                 gives [| 1uy; 2uy |] $"arrow_cast(X'0102', '{layout}')"
 
-            for layout in [ "List(Int64)"; "LargeList(Int64)"; "FixedSizeList(2, Int64)"; "ListView(Int64)" ] do
+            for layout in
+                [
+                    "List(Int64)"
+                    "LargeList(Int64)"
+                    "FixedSizeList(2, Int64)"
+                    "ListView(Int64)"
+                ] do
                 gives [ 1; 2 ] $"arrow_cast([1, 2], '{layout}')"
         }
 
         test "a slice of a batch" {
-            let items = [ for n in 0..30 -> (if n % 3 = 0 then None else Some(n, [ string n ])), n % 2 = 0 ]
+            let items = [
+                for n in 0..30 -> (if n % 3 = 0 then None else Some(n, [ string n ])), n % 2 = 0
+            ]
+
             Expect.equal (over items "select * from t offset 11") (List.skip 11 items) "rows"
         }
 
@@ -119,14 +158,20 @@ let reading =
 
         test "a scalar is the only row" {
             use ctx = Session.create ()
-            let scalar sql = DataFrame.scalar<int> (Session.sql sql ctx)
+
+            let scalar sql =
+                DataFrame.scalar<int>(Session.sql sql ctx)
+
             Expect.equal (Session.sql "select 1 where false" ctx |> DataFrame.scalar<int option>) None "no row"
             fails<ExecutionException> [ "no row" ] (fun () -> scalar "select 1 where false")
             fails<ExecutionException> [ "more than one row" ] (fun () -> scalar "values (1), (2)")
         }
 
         test "rows without a type" {
-            let row = over<int, Row> [ 1 ] "select 1 as trade_count, null as nothing, [1, null] as list, {'a': 'b'} as nested" |> List.exactlyOne
+            let row =
+                over<int, Row> [ 1 ] "select 1 as trade_count, null as nothing, [1, null] as list, {'a': 'b'} as nested"
+                |> List.exactlyOne
+
             Expect.equal (row[0], row["TradeCount"], row["nothing"]) (box 1L, box 1L, null) "values"
             Expect.equal (row.Get<byte> "trade_count", row.Get<int option> 1) (1uy, None) "converted"
             Expect.equal (row.Get<int option list> "list") [ Some 1; None ] "list"
@@ -137,31 +182,45 @@ let reading =
     ]
 
 type Tree = { Children: Tree list }
-type Payment = Cash | Card of string
+
+type Payment =
+    | Cash
+    | Card of string
 
 [<Tests>]
 let writing =
-    let register (items: 'T list) = fun () -> box (TableProvider.ofSeq items)
+    let register (items: 'T list) =
+        fun () -> box (TableProvider.ofSeq items)
 
     testList "writing objects" [
         test "[Column] and [NotMapped] are honoured" {
-            let item = { Price = 1.5m; Born = DateTime(1, 1, 1); Cache = obj () }
+            let item = {
+                Price = 1.5m
+                Born = DateTime(1, 1, 1)
+                Cache = obj ()
+            }
+
             use ctx = sessionWith (TableProvider.ofSeq (lazily [ item ]))
             Expect.equal (texts "select * from t" ctx) [ "1.50|0001-01-01T00:00:00" ] "columns"
             Expect.equal (rowsOf "select \"Born\", price_eur from t" ctx) [ { item with Cache = null } ] "rows"
-            fails<ExecutionException> [ "1.505"; "Declared.Price"; "'price_eur'" ] (fun () -> roundTrip [ { item with Price = 1.505m } ])
+
+            fails<ExecutionException> [ "1.505"; "Declared.Price"; "'price_eur'" ] (fun () ->
+                roundTrip [ { item with Price = 1.505m } ])
         }
 
         test "a value that its column cannot hold is refused, with the remedy" {
             let refused (remedy: string) (value: 'T) =
-                fails<ExecutionException> [ "table 't'"; "'Value'"; remedy ] (fun () -> roundTrip (lazily [ { Value = value } ]))
+                fails<ExecutionException> [ "table 't'"; "'Value'"; remedy ] (fun () ->
+                    roundTrip (lazily [ { Value = value } ]))
 
             refused "decimal(38, 20)" (1m / 3m)
             refused "timestamp(6)" DateTime.MinValue
             refused "interval(6)" TimeSpan.MaxValue
             refused "U+D800" ("ab" + string (char 0xD800))
             refused "U+DC00" (char 0xDC00)
-            fails<ExecutionException> [ ".0000001" ] (fun () -> roundTrip [ DateTime.MinValue; DateTime(2024, 1, 1).AddTicks 1L ])
+
+            fails<ExecutionException> [ ".0000001" ] (fun () ->
+                roundTrip [ DateTime.MinValue; DateTime(2024, 1, 1).AddTicks 1L ])
         }
 
         test "an unsupported or recursive member is named at registration" {
@@ -180,15 +239,34 @@ let writing =
             let id = Guid.NewGuid()
 
             for first in [ DateTime(2023, 1, 1); DateTime.MinValue ] do
-                let items =
-                    [ {| at = first; fee = 1.25m; quantity = 2; id = Guid.Empty; colour = Red |}
-                      {| at = DateTime(2024, 6, 1); fee = 0.5m; quantity = 3; id = id; colour = DarkBlue |} ]
+                let items = [
+                    {|
+                        at = first
+                        fee = 1.25m
+                        quantity = 2
+                        id = Guid.Empty
+                        colour = Red
+                    |}
+                    {|
+                        at = DateTime(2024, 6, 1)
+                        fee = 0.5m
+                        quantity = 3
+                        id = id
+                        colour = DarkBlue
+                    |}
+                ]
 
-                let only (condition: string) = Expect.equal (over items $"select fee * quantity from t where {condition}") [ 1.5m ] condition
+                let only (condition: string) =
+                    Expect.equal (over items $"select fee * quantity from t where {condition}") [ 1.5m ] condition
+
                 only "at > '2024-01-01'"
                 only "at between date '2024-01-01' and timestamp '2025-01-01 00:00:00'"
                 only "extract(year from at) = 2024"
                 only $"id = '{id}' and colour = 'DarkBlue' and fee < 0.75"
-                Expect.equal (over items "select avg(fee), sum(fee * fee), max(fee / fee) from t") [ 0.875m, 1.8125m, 1m ] "arithmetic"
+
+                Expect.equal
+                    (over items "select avg(fee), sum(fee * fee), max(fee / fee) from t")
+                    [ 0.875m, 1.8125m, 1m ]
+                    "arithmetic"
         }
     ]

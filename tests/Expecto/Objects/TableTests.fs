@@ -21,7 +21,10 @@ type Watched(reads: Counter) =
 type Reused() =
     member val n = 0 with get, set
 
-let private entry (n: int) = { id = int64 n; name = $"entry number {n}" }
+let private entry (n: int) = {
+    id = int64 n
+    name = $"entry number {n}"
+}
 
 [<Tests>]
 let tests =
@@ -33,7 +36,9 @@ let tests =
             Expect.equal (rowsOf "select count(*), sum(id) from t" ctx) [ 2, 3 ] "live"
             Session.snapshot "t" ctx
             items.Clear()
+
             Expect.equal (over [ entry 7; entry 8 ] "select * from t") [ entry 7; entry 8 ] "other scans reuse the pool"
+
             Expect.equal (rowsOf "select * from t" ctx) [ entry 1; entry 2 ] "snapshot"
         }
 
@@ -70,19 +75,40 @@ let tests =
                 Expect.equal table.Capabilities.Partitions (min 4 Environment.ProcessorCount) "partitions"
 
                 for parts in [ 1; 3; 7 ] do
-                    use ctx = session { batchSize 5000; table "t" (TableProvider.withPartitions parts (TableProvider.ofSeq source)) }
-                    Expect.isTrue (List.sort (rowsOf<int64> "select * from t" ctx) = List.ofArray items) $"{parts} partitions"
+                    use ctx =
+                        session {
+                            batchSize 5000
+                            table "t" (TableProvider.withPartitions parts (TableProvider.ofSeq source))
+                        }
+
+                    Expect.isTrue
+                        (List.sort (rowsOf<int64> "select * from t" ctx) = List.ofArray items)
+                        $"{parts} partitions"
         }
 
         test "a source may yield one object again and again" {
             let only = Reused()
-            let items = Seq.init 3 (fun n -> only.n <- n; only)
+
+            let items =
+                Seq.init 3 (fun n ->
+                    only.n <- n
+                    only)
+
             Expect.equal (over items "select n from t") [ 0; 1; 2 ] "values"
         }
 
         test "what the source throws fails the query" {
             let failure = InvalidOperationException "broken source"
-            let error = thrown<ExecutionException> (fun () -> roundTrip (seq { entry 1; raise failure }))
+
+            let error =
+                thrown<ExecutionException>(fun () ->
+                    roundTrip (
+                        seq {
+                            entry 1
+                            raise failure
+                        }
+                    ))
+
             Expect.isTrue (obj.ReferenceEquals(error.InnerException, failure)) "the original exception"
         }
 
@@ -95,11 +121,19 @@ let tests =
         }
 
         test "an asynchronous source that waits for each item" {
-            let fetch n = task { do! Task.Yield()
-                                 return entry n, (if n < 999 then Some(n + 1) else None) }
+            let fetch n =
+                task {
+                    do! Task.Yield()
+                    return entry n, (if n < 999 then Some(n + 1) else None)
+                }
+
             use ctx = sessionWith (TableProvider.ofAsyncSeq (Scan.paged 0 fetch))
             use frame = Session.sql "select * from t" ctx
-            Expect.equal (wait (Scan.toListAsync (DataFrame.rowsAsync CancellationToken.None frame))) (List.init 1000 entry) "rows"
+
+            Expect.equal
+                (wait (Scan.toListAsync (DataFrame.rowsAsync CancellationToken.None frame)))
+                (List.init 1000 entry)
+                "rows"
         }
 
         test "rows stream from an endless table, and heed their token" {
@@ -113,7 +147,10 @@ let tests =
                 seen.Raise()
                 Task.FromResult(cancellation.Cancel())
 
-            thrown<OperationCanceledException> (fun () -> box (wait (Scan.iterAsync cancel (DataFrame.rowsAsync cancellation.Token frame)))) |> ignore
+            thrown<OperationCanceledException>(fun () ->
+                box (wait (Scan.iterAsync cancel (DataFrame.rowsAsync cancellation.Token frame))))
+            |> ignore
+
             Expect.equal seen.Value 1L "rows seen"
         }
 
@@ -122,33 +159,68 @@ let tests =
             let requests = Collections.Concurrent.ConcurrentBag()
 
             let read (request: ScanRequest) =
-                requests.Add(request.Partition, [ for field in request.Schema.FieldsList -> field.Name ], List.map string request.Filters)
-                let wanted item = request.Filters |> List.forall (function Compare(_, _, Literal id) -> id = box item.id | _ -> true)
-                stored |> Seq.filter (fun item -> int item.id % 2 = request.Partition && wanted item)
+                requests.Add(
+                    request.Partition,
+                    [ for field in request.Schema.FieldsList -> field.Name ],
+                    List.map string request.Filters
+                )
+
+                let wanted item =
+                    request.Filters
+                    |> List.forall (function
+                        | Compare(_, _, Literal id) -> id = box item.id
+                        | _ -> true)
+
+                stored
+                |> Seq.filter (fun item -> int item.id % 2 = request.Partition && wanted item)
 
             let entries =
                 provider {
-                    rows read
+                    scanRows read
                     partitions 2
-                    pushdown (function Compare(Column "id", Eq, _) -> Exact | _ -> Unsupported)
-                    insert (fun request -> task {
-                        let! added = Scan.toListAsync (InsertRequest.rows<Entry> request)
-                        stored.AddRange added })
+
+                    pushdown (function
+                        | Compare(Column "id", Eq, _) -> Exact
+                        | _ -> Unsupported)
+
+                    insert (fun request ->
+                        task {
+                            let! added = Scan.toListAsync (InsertRequest.rows<Entry> request)
+                            stored.AddRange added
+                        })
                 }
 
             use ctx = sessionWith entries
             Expect.equal (Session.execute "insert into t values (42, 'added')" ctx) 1L "inserted"
             Expect.equal (rowsOf "select name from t where id = 42" ctx) [ "added" ] "rows"
-            Expect.equal (List.sort (List.ofSeq requests)) [ 0, [ "name" ], [ "id = 42" ]; 1, [ "name" ], [ "id = 42" ] ] "requests"
+
+            Expect.equal
+                (List.sort (List.ofSeq requests))
+                [ 0, [ "name" ], [ "id = 42" ]; 1, [ "name" ], [ "id = 42" ] ]
+                "requests"
         }
 
         test "encoding allocates nothing for a row" {
-            let items = Array.init 30_000 (fun n -> n, $"a text of some length {n}", Some DayOfWeek.Monday, decimal n, DateTime.UnixEpoch, Guid.Empty, [| n |])
+            let items =
+                Array.init 30_000 (fun n ->
+                    n,
+                    $"a text of some length {n}",
+                    Some DayOfWeek.Monday,
+                    decimal n,
+                    DateTime.UnixEpoch,
+                    Guid.Empty,
+                    [| n |])
+
             let table = TableProvider.ofSeq items
 
             let scan () =
                 let before = GC.GetAllocatedBytesForCurrentThread()
-                let rows = table.Scan(ScanRequest.create table.Schema) |> Blocking.toSeq |> Seq.sumBy _.Length
+
+                let rows =
+                    table.Scan(ScanRequest.create table.Schema)
+                    |> Blocking.toSeq
+                    |> Seq.sumBy _.Length
+
                 Expect.equal rows items.Length "rows"
                 GC.GetAllocatedBytesForCurrentThread() - before
 

@@ -9,7 +9,12 @@ open Expecto
 
 /// A property with a fixed seed, so that every run tries the same cases.
 let propertyOf (cases: int) name body =
-    let config = { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(20261220UL, 7UL, None) }
+    let config = {
+        FsCheckConfig.defaultConfig with
+            maxTest = cases
+            replay = Some(20261220UL, 7UL, None)
+    }
+
     testPropertyWithConfig config name body
 
 let property name body = propertyOf 50 name body
@@ -32,7 +37,8 @@ let mentions (parts: string list) (text: string) =
         Expect.stringContains text part "the text"
 
 /// The code throws this class of exception, with a message that has all the parts.
-let fails<'E when 'E :> exn> (parts: string list) (code: unit -> obj) = mentions parts (thrown<'E> code).Message
+let fails<'E when 'E :> exn> (parts: string list) (code: unit -> obj) =
+    mentions parts (thrown<'E> code).Message
 
 /// Waits for something that another thread brings about.
 let eventually (what: string) (condition: unit -> bool) =
@@ -54,7 +60,10 @@ let wait (task: Tasks.Task<'T>) : 'T = task.GetAwaiter().GetResult()
 type Counter() =
     let mutable count = 0L
     member _.Value = Volatile.Read &count
-    member _.Add(amount: int64) = Interlocked.Add(&count, amount) |> ignore
+
+    member _.Add(amount: int64) =
+        Interlocked.Add(&count, amount) |> ignore
+
     member this.Raise() = this.Add 1L
 
 /// A folder that is deleted with the value.

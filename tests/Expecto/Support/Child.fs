@@ -22,13 +22,20 @@ module Child =
             |> Seq.collect _.GetMethods(BindingFlags.Public ||| BindingFlags.Static)
             |> Seq.find (fun method -> method.Name = name && method.IsDefined typeof<ScenarioAttribute>)
 
-        scenario.Invoke(null, BindingFlags.DoNotWrapExceptions, null, [||], null) |> ignore
+        scenario.Invoke(null, BindingFlags.DoNotWrapExceptions, null, [||], null)
+        |> ignore
 
     /// Fails the test unless the scenario returns. The result is what it printed.
     let run (name: string) : string =
         let host = Environment.ProcessPath
         let program = Assembly.GetExecutingAssembly().Location
-        let launcher = if IO.Path.GetFileNameWithoutExtension host = "dotnet" then [ program ] else []
+
+        let launcher =
+            if IO.Path.GetFileNameWithoutExtension host = "dotnet" then
+                [ program ]
+            else
+                []
+
         let start = ProcessStartInfo(host, launcher @ [ "--scenario"; name ])
         start.RedirectStandardOutput <- true
         start.RedirectStandardError <- true
@@ -49,10 +56,13 @@ module Child =
 
             if used > mostMemory || watch.Elapsed > longestTime then
                 child.Kill true
-                failtest $"{name} was stopped after {watch.Elapsed}, with {used >>> 20} MB:\n{output.Result}{errors.Result}"
+
+                failtest
+                    $"{name} was stopped after {watch.Elapsed}, with {used >>> 20} MB:\n{output.Result}{errors.Result}"
 
         Expect.equal child.ExitCode 0 $"the exit code of {name}, which printed:\n{output.Result}{errors.Result}"
         output.Result
 
     /// A test that runs a scenario.
-    let test (title: string) (scenario: string) = testCase title (fun () -> run scenario |> ignore)
+    let test (title: string) (scenario: string) =
+        testCase title (fun () -> run scenario |> ignore)
