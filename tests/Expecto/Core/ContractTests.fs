@@ -314,7 +314,7 @@ let tests =
                     }
 
                 use ctx = sessionWith (TableProvider.create numberSchema scan)
-                Expect.equal (int64s "SELECT n FROM t ORDER BY n DESC" ctx) [ 4999L ..- 1L .. 0L ] "the rows")
+                Expect.equal (int64s "SELECT n FROM t ORDER BY n DESC" ctx) (List.rev [ 0L .. 4999L ]) "the rows")
 
         testCase "6: a batch that was disposed before it was yielded is refused" (fun () ->
             for batch in [ numberBatch [ 1L ]; (ipc [ numberBatch [ 1L ] ] ()).ReadNextRecordBatch() ] do

@@ -9,12 +9,12 @@ open DataFusion
 open DataFusion.FSharp
 open DataFusion.Tests
 
-type Entry = { id: int64; name: string }
+type Entry = { Id: int64; Name: string }
 
 type Watched(reads: Counter) =
-    member _.cheap = 1
+    member _.Cheap = 1
 
-    member _.costly =
+    member _.Costly =
         reads.Raise()
         "text"
 
@@ -22,8 +22,8 @@ type Reused() =
     member val n = 0 with get, set
 
 let private entry (n: int) = {
-    id = int64 n
-    name = $"entry number {n}"
+    Id = int64 n
+    Name = $"entry number {n}"
 }
 
 [<Tests>]
@@ -168,11 +168,11 @@ let tests =
                 let wanted item =
                     request.Filters
                     |> List.forall (function
-                        | Compare(_, _, Literal id) -> id = box item.id
+                        | Compare(_, _, Literal id) -> id = box item.Id
                         | _ -> true)
 
                 stored
-                |> Seq.filter (fun item -> int item.id % 2 = request.Partition && wanted item)
+                |> Seq.filter (fun item -> int item.Id % 2 = request.Partition && wanted item)
 
             let entries =
                 provider {
@@ -180,7 +180,7 @@ let tests =
                     partitions 2
 
                     pushdown (function
-                        | Compare(Column "id", Eq, _) -> Exact
+                        | Compare(Column "Id", Eq, _) -> Exact
                         | _ -> Unsupported)
 
                     insert (fun request ->
@@ -196,7 +196,7 @@ let tests =
 
             Expect.equal
                 (List.sort (List.ofSeq requests))
-                [ 0, [ "name" ], [ "id = 42" ]; 1, [ "name" ], [ "id = 42" ] ]
+                [ 0, [ "Name" ], [ "Id = 42" ]; 1, [ "Name" ], [ "Id = 42" ] ]
                 "requests"
         }
 

@@ -68,7 +68,7 @@ let tests =
             use ctx =
                 session {
                     table "t" store.Provider
-                    table "source" (numbers [ 5000L ..- 1L .. 0L ])
+                    table "source" (numbers (List.rev [ 0L .. 5000L ]))
                 }
 
             fails<ExecutionException> [ "Divide by zero" ] (fun () ->
