@@ -78,7 +78,7 @@ impl Write {
 
 /// Returns the number of rows written.
 pub async fn write(frame: &Frame, write: Write, scope: Option<HostObject>) -> Result<u64> {
-    let state = frame.session.ctx.state();
+    let state = frame.session.state();
     let target = Location::parse(&write.path)?;
     target.store(&state)?;
     let format = (state.get_file_format_factory(write.format.name()))

@@ -60,11 +60,11 @@ fn reply(session: Arc<Session>, plan: LogicalPlan) -> Result<Message> {
 pub async fn dispatch(op: &str, mut request: Message) -> Result<Message> {
     if op == "table" {
         let session = request.handle::<Session>(0)?;
-        let plan = table(&session.ctx.state(), &request.json::<String>()?).await?;
+        let plan = table(&session.state(), &request.json::<String>()?).await?;
         return reply(session, plan);
     }
     let frame = request.handle::<Frame>(0)?;
-    let (plan, state) = (input(&frame)?, frame.session.ctx.state());
+    let (plan, state) = (input(&frame)?, frame.session.state());
     let plan = match op {
         "step" => {
             let (step, nodes): (steps::Step, _) = request.json()?;

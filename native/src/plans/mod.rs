@@ -98,12 +98,12 @@ pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
         "write" => {
             let frame = request.handle::<Frame>(0)?;
             let mut reply = Message::default();
-            reply.bytes = format.write(&frame.session.ctx.state(), frame.plan.clone()).await?;
+            reply.bytes = format.write(&frame.session.state(), frame.plan.clone()).await?;
             Ok(reply)
         }
         "read" => {
             let session = request.handle::<Session>(0)?;
-            let plan = format.read(&session.ctx.state(), &request.bytes).await?;
+            let plan = format.read(&session.state(), &request.bytes).await?;
             let plan = session.run_plan(plan, request.object(0).ok()).await?;
             Frame::reply(session, plan)
         }

@@ -7,6 +7,7 @@ mod insert;
 mod join_keys;
 mod literals;
 mod scan;
+pub mod sharing;
 mod table;
 
 use std::sync::Arc;

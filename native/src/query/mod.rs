@@ -1,5 +1,6 @@
 //! Frames, and the ways to run one.
 
+mod checkpoint;
 mod cursor;
 mod progress;
 mod text;
@@ -37,11 +38,11 @@ impl Frame {
     }
 
     pub fn dataframe(&self) -> DataFrame {
-        DataFrame::new(self.session.ctx.state(), self.plan.clone())
+        DataFrame::new(self.session.state(), self.plan.clone())
     }
 
     async fn stream(&self, plan: &LogicalPlan, request: &Message) -> Result<SendableRecordBatchStream> {
-        let (physical, context) = prepare(&self.session.ctx.state(), plan, request.object(0).ok()).await?;
+        let (physical, context) = prepare(&self.session.state(), plan, request.object(0).ok()).await?;
         let stream = execute(Arc::clone(&physical), context)?;
         Ok(match request.object(1) {
             Ok(listener) => progress::report(stream, physical, listener),
@@ -88,9 +89,10 @@ async fn prepare(
     plan: &LogicalPlan,
     scope: Option<HostObject>,
 ) -> Result<(Arc<dyn ExecutionPlan>, Arc<TaskContext>)> {
-    let physical = crate::functions::create_physical_plan(state, plan, scope.as_ref()).await?;
+    let mut physical = crate::functions::create_physical_plan(state, plan, scope.as_ref()).await?;
     let mut context = TaskContext::from(state);
     if let Some(scope) = scope {
+        physical = checkpoint::add_to_joins(physical, &scope)?;
         context = context.with_session_config(state.config().clone().with_extension(Arc::new(Scope(scope))));
     }
     Ok((physical, Arc::new(context)))

@@ -6,12 +6,14 @@ use std::sync::{Arc, Weak};
 use datafusion::error::Result;
 use datafusion::execution::SessionStateBuilder;
 use datafusion::execution::memory_pool::{
-    FairSpillPool, MemoryLimit, MemoryPool, PeakRecordingPool, TrackConsumersPool, UnboundedMemoryPool,
+    MemoryLimit, MemoryPool, PeakRecordingPool, TrackConsumersPool, UnboundedMemoryPool,
 };
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
 use datafusion::prelude::SessionContext;
 use parking_lot::Mutex;
 use serde_json::{Value, json};
+
+use super::overdraft::OverdraftPool;
 
 const CONSUMERS_IN_ERRORS: NonZeroUsize = NonZeroUsize::new(3).unwrap();
 
@@ -19,7 +21,7 @@ static POOLS: Mutex<Vec<Weak<dyn MemoryPool>>> = Mutex::new(Vec::new());
 
 pub fn pool(limit: Option<usize>) -> Arc<dyn MemoryPool> {
     let pool: Arc<dyn MemoryPool> = Arc::new(PeakRecordingPool::new(match limit {
-        Some(limit) => Arc::new(TrackConsumersPool::new(FairSpillPool::new(limit), CONSUMERS_IN_ERRORS)),
+        Some(limit) => Arc::new(TrackConsumersPool::new(OverdraftPool::new(limit), CONSUMERS_IN_ERRORS)),
         None => Arc::new(UnboundedMemoryPool::default()),
     }));
     let mut pools = POOLS.lock();

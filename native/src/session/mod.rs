@@ -2,6 +2,8 @@
 
 mod memory;
 mod options;
+mod overdraft;
+mod shadowing;
 pub mod spill;
 mod statements;
 mod tables;
@@ -9,10 +11,11 @@ mod yielding;
 
 use std::sync::Arc;
 
+use chrono::SubsecRound;
 use datafusion::catalog::{CatalogProvider, SchemaProvider, TableProvider};
 use datafusion::common::{TableReference, plan_datafusion_err, plan_err};
 use datafusion::error::Result;
-use datafusion::execution::SessionStateBuilder;
+use datafusion::execution::{SessionState, SessionStateBuilder};
 use datafusion::prelude::SessionContext;
 
 use crate::bridge::{Message, unknown_operation};
@@ -33,6 +36,8 @@ impl Session {
             .with_runtime_env(options.runtime(&spill)?)
             .with_config(options.config()?.with_extension(spill))
             .with_default_features()
+            .with_optimizer_rules(shadowing::optimizer_rules())
+            .with_physical_optimizer_rule(Arc::new(crate::provider::sharing::ShareScans))
             .with_physical_optimizer_rule(Arc::new(yielding::YieldInJoins));
         let mut state = crate::files::configure(builder).build();
         for pack in &options.function_packs {
@@ -46,6 +51,14 @@ impl Session {
             options::set(&session.ctx, key, value).await?;
         }
         Ok(session)
+    }
+
+    /// The state for one statement. Its `now()` is in whole microseconds, so that .NET's times can hold it.
+    pub fn state(&self) -> SessionState {
+        let mut state = self.ctx.state();
+        let start = &mut state.execution_props_mut().query_execution_start_time;
+        *start = start.map(|now| now.trunc_subsecs(6));
+        state
     }
 
     /// The default catalog.
@@ -81,7 +94,7 @@ impl Session {
 
     async fn snapshot(&self, name: &str, request: &Message) -> Result<()> {
         let plan = self.ctx.table(TableReference::bare(name)).await?.into_unoptimized_plan();
-        let table = query::load(&self.ctx.state(), &plan, request.object(0).ok()).await?;
+        let table = query::load(&self.state(), &plan, request.object(0).ok()).await?;
         self.replace(name, Arc::new(table))
     }
 }
@@ -105,7 +118,7 @@ pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
     let text = || request.json::<String>();
     match op {
         "sql" => {
-            let plan = crate::sql::plan(&session.ctx.state(), &text()?).await?;
+            let plan = crate::sql::plan(&session.state(), &text()?).await?;
             let plan = session.run_plan(plan, request.object(0).ok()).await?;
             Frame::reply(session, plan)
         }

@@ -16,10 +16,13 @@ use super::memory::{pool, restore_pool};
 use super::spill::{self, Spill};
 
 const RUNTIME_PREFIX: &str = "datafusion.runtime.";
+const PARTITIONS: &str = "datafusion.execution.target_partitions";
+/// Each partition of a sort needs room for several batches, so a small limit is not split among many cores.
+const LEAST_FOR_PARTITION: usize = 16 << 20;
 /// The engine allocates and recurses by these numbers, and running out of memory or stack would end the process.
 const BOUNDS: [(&str, u64, u64); 3] = [
     ("datafusion.execution.batch_size", 1, 1 << 24),
-    ("datafusion.execution.target_partitions", 0, 1024),
+    (PARTITIONS, 0, 1024),
     ("datafusion.sql_parser.recursion_limit", 1, 1024),
 ];
 
@@ -37,7 +40,14 @@ pub struct Options {
 impl Options {
     pub fn config(&self) -> Result<SessionConfig> {
         let mut config = SessionConfig::new().with_information_schema(true);
+        // A repartition that spills can wait for ever on a file that is still open, so each file takes one batch.
+        config.options_mut().set("datafusion.execution.max_spill_file_size_bytes", "1")?;
         if let Some(limit) = self.memory_limit {
+            let execution = &mut config.options_mut().execution;
+            execution.target_partitions = execution.target_partitions.min(limit / LEAST_FOR_PARTITION).max(1);
+            if let Some(partitions) = self.settings.get(PARTITIONS) {
+                set_config(config.options_mut(), PARTITIONS, partitions)?;
+            }
             // Each sort sets this much aside before it starts, which must leave room for its rows.
             let share = limit / (8 * config.target_partitions());
             let reserve = &mut config.options_mut().execution.sort_spill_reservation_bytes;

@@ -43,7 +43,7 @@ impl Session {
     /// before it runs the query, and so loses it when the query fails.
     async fn load_input(&self, mut create: CreateMemoryTable, scope: Option<HostObject>) -> Result<CreateMemoryTable> {
         if create.or_replace || !self.ctx.table_exist(create.name.clone())? {
-            let rows = query::load(&self.ctx.state(), &create.input, scope).await?;
+            let rows = query::load(&self.state(), &create.input, scope).await?;
             let source = provider_as_source(Arc::new(rows));
             create.input = Arc::new(LogicalPlanBuilder::scan(create.name.clone(), source, None)?.build()?);
         }

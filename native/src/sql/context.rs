@@ -79,9 +79,19 @@ impl<'a> Context<'a> {
                 .build(),
         );
         let constant = |argument: &Expr| simplifier.simplify(simplifier.coerce(argument.clone(), &DFSchema::empty())?);
-        let arguments = arguments.iter().map(constant).collect::<Result<Vec<_>>>()?;
+        let arguments = arguments.iter().map(|argument| widen(constant(argument)?)).collect::<Result<Vec<_>>>()?;
         function.create_table_provider_with_args(TableFunctionArgs::new(&arguments, self.state)).map(provider_as_source)
     }
+}
+
+/// Table functions expect whole numbers as SQL writes them, in 64 bits. A parameter may be narrower.
+fn widen(argument: Expr) -> Result<Expr> {
+    Ok(match argument {
+        Expr::Literal(value, metadata) if value.data_type().is_integer() && value.data_type() != DataType::UInt64 => {
+            Expr::Literal(value.cast_to(&DataType::Int64)?, metadata)
+        }
+        other => other,
+    })
 }
 
 impl ContextProvider for Context<'_> {

@@ -53,7 +53,7 @@ async fn plan_with(state: &SessionState, text: &str, parameters: Option<&Paramet
 
 pub async fn dispatch(op: &str, mut request: Message) -> Result<Message> {
     let session = request.handle::<Session>(0)?;
-    let state = session.ctx.state();
+    let state = session.state();
     match op {
         "bind" => {
             let (text, names, all_used): (String, Vec<String>, bool) = request.json()?;

@@ -1,0 +1,74 @@
+//! Keeps `n + 1 AS n`, applied twice, from adding only 1. DataFusion drops a projection that reads the same as
+//! the one below it, which is wrong where that one gives a new meaning to a name that it uses.
+
+use std::sync::Arc;
+
+use datafusion::common::Column;
+use datafusion::common::tree_node::Transformed;
+use datafusion::error::Result;
+use datafusion::logical_expr::{Expr, LogicalPlan, Projection};
+use datafusion::optimizer::optimize_projections::OptimizeProjections;
+use datafusion::optimizer::{ApplyOrder, Optimizer, OptimizerConfig, OptimizerRule};
+
+/// DataFusion's rules, with ours just before the one that merges projections.
+pub fn optimizer_rules() -> Vec<Arc<dyn OptimizerRule + Send + Sync>> {
+    let mut rules = Vec::<Arc<dyn OptimizerRule + Send + Sync>>::new();
+    for rule in Optimizer::new().rules {
+        if rule.name() == OptimizeProjections::new().name() {
+            rules.push(Arc::new(SplitShadowing));
+        }
+        rules.push(rule);
+    }
+    rules
+}
+
+/// Splits such a projection into one that computes under new names and one that renames. Neither can equal its
+/// neighbour, and the merge then removes the new names.
+#[derive(Debug)]
+struct SplitShadowing;
+
+impl OptimizerRule for SplitShadowing {
+    fn name(&self) -> &str {
+        "split_shadowing_projections"
+    }
+
+    fn apply_order(&self) -> Option<ApplyOrder> {
+        Some(ApplyOrder::BottomUp)
+    }
+
+    fn rewrite(&self, plan: LogicalPlan, _: &dyn OptimizerConfig) -> Result<Transformed<LogicalPlan>> {
+        let LogicalPlan::Projection(mut upper) = plan else { return Ok(Transformed::no(plan)) };
+        match upper.input.as_ref() {
+            LogicalPlan::Projection(lower) if shadows(lower) => {
+                upper.input = Arc::new(split(lower)?);
+                Ok(Transformed::yes(LogicalPlan::Projection(upper)))
+            }
+            _ => Ok(Transformed::no(LogicalPlan::Projection(upper))),
+        }
+    }
+}
+
+fn shadows(projection: &Projection) -> bool {
+    let redefines = |used: &Column| {
+        let output = projection.schema.maybe_index_of_column(used).map(|index| &projection.expr[index]);
+        output.is_some_and(|output| output.try_as_col() != Some(used))
+    };
+    let computed = || projection.expr.iter().any(|expr| expr.try_as_col().is_none());
+    computed() && projection.expr.iter().flat_map(Expr::column_refs).any(redefines)
+}
+
+fn split(projection: &Projection) -> Result<LogicalPlan> {
+    let (mut values, mut names) = (Vec::new(), Vec::new());
+    for (index, (expr, column)) in projection.expr.iter().zip(projection.schema.columns()).enumerate() {
+        if expr.try_as_col().is_some() {
+            values.push(expr.clone());
+            names.push(expr.clone());
+        } else {
+            let interim = format!("__shadowing_{index}");
+            values.push(expr.clone().unalias().alias(&interim));
+            names.push(Expr::from(Column::from_name(interim)).alias_qualified(column.relation, column.name));
+        }
+    }
+    let values = Arc::new(LogicalPlan::Projection(Projection::try_new(values, Arc::clone(&projection.input))?));
+    Projection::try_new_with_schema(names, values, Arc::clone(&projection.schema)).map(LogicalPlan::Projection)
+}
