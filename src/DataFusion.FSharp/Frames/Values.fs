@@ -12,7 +12,11 @@ module internal Values =
             Bridge.call op message token
         else
             backgroundTask {
-                use row = Codec.Row values
+                use row =
+                    try
+                        Codec.Row values
+                    with :? InvalidCastException as error ->
+                        raise (ArgumentException($"A value cannot be bound. {error.Message}", error))
 
                 let request = {
                     message with

@@ -90,6 +90,8 @@ type internal QueryReader
 
             match running with
             | Some(scope, cursor) ->
+                scope.Abandon()
+
                 if cursor.IsSome then
                     do! cursor.Value.CloseAsync token
 
@@ -101,6 +103,7 @@ type internal QueryReader
         backgroundTask {
             if running.IsNone then
                 let scope = newScope ()
+                scope.Token <- token
                 running <- Some(scope, None)
                 let! reply = Bridge.call "query.start" (start scope) token
                 let cursor = Cursor.OfStart reply

@@ -38,6 +38,7 @@ type internal QueryScope(name: string, text: string) =
         TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
 
     let mutable ended = false
+    let mutable left = false
     let mutable disposalFailure: exn option = None
     let ending = new CancellationTokenSource()
     let mutable suspects: Map<string, exn> = Map.empty
@@ -66,6 +67,12 @@ type internal QueryScope(name: string, text: string) =
     member _.Context: ExecutionContext = context
     member _.Elapsed: TimeSpan = Stopwatch.GetElapsedTime started
     member val RowsReturned: int64 = 0L with get, set
+
+    /// The caller's token.
+    member val Token: CancellationToken = CancellationToken.None with get, set
+
+    /// Notes that the caller reads no more, for work that the engine cannot drop at once.
+    member _.Abandon() : unit = left <- true
 
     /// Cancelled when the query ends, for whatever reason.
     member _.Ended: CancellationToken = ending.Token
@@ -117,12 +124,21 @@ type internal QueryScope(name: string, text: string) =
             outcome |> Option.iter Fault.rethrow
         }
 
+    interface IHostObject with
+        member this.Invoke(op, _) =
+            match op with
+            | "is_wanted" ->
+                let wanted = not (left || ended || this.Token.IsCancellationRequested)
+                Task.FromResult { Message.empty with Json = Json.flag wanted }
+            | _ -> HostObject.unknown op
+
 [<RequireQualifiedAccess>]
 module internal QueryScope =
     let within (scope: QueryScope) (token: CancellationToken) (body: QueryScope -> Task<Message>) : Task<Message> =
         backgroundTask {
             let mutable reply = Message.empty
             let mutable failure = None
+            scope.Token <- token
 
             try
                 let! answer = body scope

@@ -132,7 +132,7 @@ internal sealed class Oracle : IDisposable
                 _truths.Clear();
             }
 
-            using var result = await RunAsync($"SELECT {condition} FROM {SqlText.Table}");
+            using var result = await RunAsync($"SELECT {condition} AS truth FROM {SqlText.Table}");
             _truths[condition] = truth = [.. result.Rows.Select(row => (bool?)Cells.Value(row.Batch.Columns[0], row.Index))];
         }
 

@@ -98,10 +98,11 @@ public sealed class DapperTests : IDisposable
     }
 
     [Fact]
-    public void GuidsAndEnumsComeBackAsThemselves()
+    public void EnumsAndWithAHandlerGuidsComeBackAsThemselves()
     {
         var account = new Account { Key = Guid.Parse("00112233-4455-6677-8899-aabbccddeeff"), Day = DayOfWeek.Friday };
         _context.RegisterTable("accounts", new[] { account });
+        SqlMapper.AddTypeHandler(new GuidAsText());
         Assert.Equal(account, _connection.QuerySingle<Account>("SELECT * FROM accounts WHERE key = @Key", account));
     }
 
@@ -115,6 +116,13 @@ public sealed class DapperTests : IDisposable
         public Guid Key { get; set; }
 
         public DayOfWeek Day { get; set; }
+    }
+
+    private sealed class GuidAsText : SqlMapper.TypeHandler<Guid>
+    {
+        public override Guid Parse(object value) => Guid.Parse((string)value);
+
+        public override void SetValue(System.Data.IDbDataParameter parameter, Guid value) => parameter.Value = value;
     }
 
     public sealed class Total

@@ -46,6 +46,7 @@ public sealed class PublicApiTests
                 "System.Diagnostics.DebuggerDisplayAttribute",
                 "System.Diagnostics.DebuggerTypeProxyAttribute",
                 "System.Diagnostics.CodeAnalysis.DynamicDependencyAttribute",
+                "System.Runtime.CompilerServices.AsyncIteratorStateMachineAttribute",
                 "System.SerializableAttribute",
             ],
         };

@@ -92,7 +92,7 @@ let flippedViews () =
             "more than twélve bytes"
         ] do
         let bytes = Text.Encoding.UTF8.GetBytes text
-        let block = Array.append bytes "and some bytes behind it"B
+        let block = Array.append bytes (Array.create (64 - bytes.Length) '.'B)
         let content = if bytes.Length <= 12 then bytes else bytes[..3]
 
         for bit in 0..127 do

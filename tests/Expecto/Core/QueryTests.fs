@@ -92,7 +92,7 @@ let tests =
             fails<PlanException> [ "missing" ] (run "SELECT missing FROM t")
             fails<ExecutionException> [ "Divide by zero" ] (run "SELECT 1 / n FROM t")
             fails<ConfigurationException> [ "no.such" ] (run "SET no.such = 1")
-            fails<DataFusionNotImplementedException> [ "single SQL statement" ] (run "SELECT 1; SELECT 2")
+            fails<DataFusionNotImplementedException> [ "2 SQL statements" ] (run "SELECT 1; SELECT 2")
 
             fails<DataFusionIOException>
                 []
@@ -101,6 +101,39 @@ let tests =
             fails<ExecutionException>
                 [ "Resources exhausted" ]
                 (run "SELECT CAST('Resources exhausted' || n AS INT) FROM t"))
+
+        testCase "a projection that repeats the one below it is applied again" (fun () ->
+            use ctx = sessionWith (numbers [ 2L ])
+
+            let repeated (times: int) (columns: string) =
+                [ 1..times ]
+                |> List.fold (fun inner _ -> $"SELECT {columns} FROM ({inner})") "SELECT n + 0 AS a, n + 1 AS b FROM t"
+
+            for columns, step in
+                [
+                    "a + 1 AS a, b", (fun (a, b) -> a + 1L, b)
+                    "a * a AS a, b", (fun (a, b) -> a * a, b)
+                    "b AS a, a AS b", (fun (a, b) -> b, a)
+                    "b AS a, a + b AS b", (fun (a, b) -> b, a + b)
+                ] do
+                for times in 1..5 do
+                    let a, b = List.fold (fun pair _ -> step pair) (2L, 3L) [ 1..times ]
+                    Expect.equal (texts (repeated times columns) ctx) [ $"{a}|{b}" ] $"{columns}, {times} times"
+                    Expect.equal (texts $"SELECT a FROM ({repeated times columns})" ctx) [ $"{a}" ] "one column")
+
+        testCase "the time of a query fits .NET's types" (fun () ->
+            use ctx = Session.create ()
+
+            for _ in 1..5 do
+                let before = DateTime.UtcNow.AddMilliseconds -1.0
+
+                let now, time =
+                    Session.sql "SELECT now(), current_time()" ctx
+                    |> DataFrame.rows<DateTime * TimeOnly>
+                    |> Seq.exactlyOne
+
+                Expect.isTrue (before <= now && now <= DateTime.UtcNow) "now()"
+                Expect.equal time (TimeOnly.FromDateTime now) "current_time()")
 
         testCase "any order of disposal is safe" (fun () ->
             let ctx = sessionWith endless

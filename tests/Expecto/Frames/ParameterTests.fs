@@ -33,6 +33,9 @@ let tests =
         property "any text stays text" (fun (UnicodeString text) (NonNull plain) ->
             use ctx = Session.create ()
 
+            // The round trip replaces lone surrogates, which are refused.
+            let text = Text.Encoding.UTF8.GetString(Text.Encoding.UTF8.GetBytes text)
+
             for value in [ text; plain; $"'; DROP TABLE t; -- {plain} $1 {{0}}" ] do
                 Expect.equal
                     (Session.sqlInterpolated $"SELECT {value}" ctx |> DataFrame.scalar<string>)
@@ -135,7 +138,7 @@ let tests =
             fails<PlanException> [ "Uri" ] (fun () -> Session.sqlWith "SELECT $1" [ Uri "file:///x" ] ctx)
             fails<DataFusionException> [ "$1" ] (fun () -> texts "SELECT $1" ctx)
 
-            fails<DataFusionException> [ "surrogate" ] (fun () ->
+            fails<ArgumentException> [ "surrogate" ] (fun () ->
                 Session.sqlWith "SELECT $1" [ string (char 0xD800) ] ctx)
         }
     ]

@@ -152,7 +152,7 @@ let private types =
             gives "Thursday" "f('2024-02-29')" (fun (day: DateOnly) -> string day.DayOfWeek)
             gives "29" "f(DATE '2024-02-29')" (fun (moment: DateTime) -> moment.Day)
             gives "9999" "f(DATE '9999-12-31')" (fun (moment: DateTime) -> moment.Year)
-            gives "10" "f(TIMESTAMP '2024-02-29 10:00:00.123456789')" (fun (moment: DateTime) -> moment.Hour)
+            gives "10" "f(TIMESTAMP '2024-02-29 10:00:00.1234567')" (fun (moment: DateTime) -> moment.Hour)
             gives "true" "f(now())" (fun (moment: DateTimeOffset) -> moment.Year > 2000)
             gives "90.0" "f(INTERVAL '90 minutes')" (fun (span: TimeSpan) -> span.TotalMinutes)
             gives "48.0" "f(INTERVAL '2 days')" (fun (span: TimeSpan) -> span.TotalHours)

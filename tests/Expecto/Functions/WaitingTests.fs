@@ -53,7 +53,7 @@ let private awaiting =
                     "SELECT n, f(n), f(n + 1), f(n) + 1, f(2) FROM t WHERE n > 0 ORDER BY n"
                     "SELECT f(f(n)) FROM t WHERE n > 0 ORDER BY n"
                     "SELECT CASE WHEN n > 0 THEN f(n) ELSE -1 END FROM t ORDER BY n"
-                    "SELECT count(*) FROM t WHERE n > 0 AND f(n) > 5"
+                    "SELECT count(*) FROM t WHERE n > 0 AND f(n + 1) > 5"
                     "SELECT sum(f(n + 1)), sum(f(n + 2)) FROM t"
                     "SELECT f(n + 1) k, count(*) FROM t GROUP BY k ORDER BY k"
                     "SELECT n FROM t ORDER BY f(n + 1), n"

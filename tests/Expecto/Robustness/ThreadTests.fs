@@ -156,6 +156,7 @@ let cancellation () =
         "SELECT n % 10, sum(n) FROM endless GROUP BY 1"
         "SELECT sum(a.n * b.n) FROM some a CROSS JOIN some b"
         "SELECT count(*) FROM some a JOIN some b ON a.n + b.n < 0"
+        "SELECT count(*) FROM some a JOIN some b ON a.n % 2 = b.n % 2 AND a.n + b.n < 0"
         "INSERT INTO sink SELECT n FROM endless"
         $"""COPY endless TO '{folder.File "out.parquet"}'"""
     ]
@@ -182,6 +183,22 @@ let cancellation () =
         let returned, stopped = List.init 4 (fun _ -> cancelOnce sql) |> List.minBy snd
         printfn $"{sql}: returned in {returned:F0} ms, stopped in {stopped:F0} ms"
         Expect.isLessThan stopped 100.0 $"milliseconds to stop {sql}"
+
+/// A new thread takes the place, and so the identity, of one that has ended.
+[<Scenario>]
+let loaderEnds () =
+    for round in 1L .. 50L do
+        let answer = ref []
+
+        let thread =
+            Thread(fun () ->
+                use ctx = Session.create ()
+                answer.Value <- int64s $"SELECT {round}" ctx)
+
+        thread.Start()
+        thread.Join()
+        Thread.Sleep 5
+        Expect.equal answer.Value [ round ] "the answer"
 
 [<Scenario>]
 let exitWhileRunning () =
@@ -212,6 +229,7 @@ let tests =
         Child.test "1,000 queries that wait in their providers hold no threads" "waitingQueries"
         Child.test "blocking calls work under a single-threaded synchronisation context" "singleThreadedContext"
         Child.test "a scan can run queries, three levels deep" "nestedQueries"
+        Child.test "the thread that loaded the library may end" "loaderEnds"
         Child.test "cancellation takes effect within 100 ms" "cancellation"
 
         testCase "the process exits with queries still running" (fun () ->

@@ -73,4 +73,11 @@ type TempFolder() =
     member _.File(name: string) = IO.Path.Combine(folder.FullName, name)
 
     interface IDisposable with
-        member _.Dispose() = folder.Delete true
+        member _.Dispose() =
+            // The engine may be removing its own spill folder inside.
+            eventually "the folder is deleted" (fun () ->
+                try
+                    folder.Delete true
+                    true
+                with :? IO.DirectoryNotFoundException ->
+                    not (IO.Directory.Exists folder.FullName))
