@@ -59,12 +59,15 @@ fn shadows(projection: &Projection) -> bool {
 
 fn split(projection: &Projection) -> Result<LogicalPlan> {
     let (mut values, mut names) = (Vec::new(), Vec::new());
-    for (index, (expr, column)) in projection.expr.iter().zip(projection.schema.columns()).enumerate() {
+    let schemas = [&projection.schema, projection.input.schema()];
+    let is_free = |name: &String| !schemas.iter().any(|schema| schema.has_column_with_unqualified_name(name));
+    let mut free_names = (0usize..).map(|number| format!("__shadowing_{number}")).filter(is_free);
+    for (expr, column) in projection.expr.iter().zip(projection.schema.columns()) {
         if expr.try_as_col().is_some() {
             values.push(expr.clone());
             names.push(expr.clone());
         } else {
-            let interim = format!("__shadowing_{index}");
+            let interim = free_names.next().expect("the numbers do not run out");
             values.push(expr.clone().unalias().alias(&interim));
             names.push(Expr::from(Column::from_name(interim)).alias_qualified(column.relation, column.name));
         }
