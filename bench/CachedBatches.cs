@@ -2,8 +2,15 @@ using Apache.Arrow;
 
 namespace DataFusion.Bench;
 
+/// <summary>The same tables from three kinds of provider, and from the engine's memory.</summary>
+internal sealed record Served(SessionContext Plain, SessionContext NonBlocking, SessionContext Trusted, SessionContext Memory)
+{
+    public (string Name, SessionContext Context)[] Providers =>
+        [("provider, by default", Plain), ("provider, non-blocking", NonBlocking), ("provider, non-blocking, unchecked", Trusted)];
+}
+
 /// <summary>A provider over batches that .NET holds, with a partition for each core.</summary>
-internal sealed class CachedBatches(IReadOnlyList<RecordBatch> batches, bool validates) : ITableProvider
+internal sealed class CachedBatches(IReadOnlyList<RecordBatch> batches, bool blocks, bool validates) : ITableProvider
 {
     private readonly long _rows = batches.Sum(batch => (long)batch.Length);
 
@@ -13,19 +20,23 @@ internal sealed class CachedBatches(IReadOnlyList<RecordBatch> batches, bool val
 
     public bool SupportsProjection => true;
 
+    public bool IsNonBlocking => !blocks;
+
     public bool ValidatesBatches => validates;
 
-    public static void Group(Settings settings) => WithTrades(settings, (provider, trusted, memory) =>
+    public static void Group(Settings settings) => WithTrades(settings, served =>
     {
         const string Sql = "SELECT symbol, sum(price * quantity), count(*) FROM trades GROUP BY symbol ORDER BY symbol";
         Entrant Over(string name, SessionContext ctx, double? target = null) => new(name, () => ctx.Query<(string, double, long)>(Sql), target);
-        var peer = Over("the engine's memory", memory, Race.WithinTenPercent);
-        Race.Run("cached: the group query over a provider's batches", settings, Over(".NET provider", provider), peer);
-        Race.Run("cached: the same without checking", settings, Over(".NET provider", trusted), peer);
+        foreach (var (name, ctx) in served.Providers)
+        {
+            var memory = Over("the engine's memory", served.Memory, Race.WithinTenPercent);
+            Race.Run("cached: the group query over a provider's batches", settings, Over(name, ctx), memory);
+        }
     });
 
     /// <summary>The queries do next to nothing with the values, so the difference is the checking.</summary>
-    public static void Checking(Settings settings) => WithTrades(settings, (provider, trusted, _) =>
+    public static void Checking(Settings settings) => WithTrades(settings, served =>
     {
         foreach (var (kind, column) in new[] { ("numbers", "price"), ("6-byte strings", "symbol"), ("30-byte strings", "note") })
         {
@@ -33,24 +44,24 @@ internal sealed class CachedBatches(IReadOnlyList<RecordBatch> batches, bool val
             Race.Run(
                 $"checking: a column of {Trades.List(settings).Count:N0} {kind}",
                 settings,
-                new("checked", () => provider.Query<long>(sql)),
-                new("not checked", () => trusted.Query<long>(sql)));
+                new("checked", () => served.NonBlocking.Query<long>(sql)),
+                new("not checked", () => served.Trusted.Query<long>(sql)));
         }
     });
 
-    /// <summary>Serves the tables in three ways: by providers, by providers that opt out of checking, and from the engine's memory.</summary>
-    public static void Serve(Dictionary<string, IReadOnlyList<RecordBatch>> tables, Action<SessionContext, SessionContext, SessionContext> use)
+    public static void Serve(Dictionary<string, IReadOnlyList<RecordBatch>> tables, Action<Served> use)
     {
-        using SessionContext provider = new(), trusted = new(), memory = new();
+        using SessionContext plain = new(), nonBlocking = new(), trusted = new(), memory = new();
         foreach (var (name, held) in tables)
         {
-            provider.RegisterTable(name, new CachedBatches(held, true));
-            trusted.RegisterTable(name, new CachedBatches(held, false));
-            memory.RegisterTable(name, new CachedBatches(held, false));
+            plain.RegisterTable(name, new CachedBatches(held, blocks: true, validates: true));
+            nonBlocking.RegisterTable(name, new CachedBatches(held, blocks: false, validates: true));
+            trusted.RegisterTable(name, new CachedBatches(held, blocks: false, validates: false));
+            memory.RegisterTable(name, new CachedBatches(held, blocks: false, validates: false));
             memory.Snapshot(name);
         }
 
-        use(provider, trusted, memory);
+        use(new(plain, nonBlocking, trusted, memory));
         foreach (var batch in tables.Values.SelectMany(held => held))
         {
             batch.Dispose();
@@ -68,7 +79,7 @@ internal sealed class CachedBatches(IReadOnlyList<RecordBatch> batches, bool val
             .ToAsyncEnumerable();
     }
 
-    private static void WithTrades(Settings settings, Action<SessionContext, SessionContext, SessionContext> use)
+    private static void WithTrades(Settings settings, Action<Served> use)
     {
         using var ctx = new SessionContext();
         ctx.RegisterTable("trades", Trades.List(settings));

@@ -24,13 +24,12 @@ internal static class Tpch
             tables[table] = frame.Collect();
         }
 
-        CachedBatches.Serve(tables, (provider, trusted, memory) =>
+        CachedBatches.Serve(tables, served =>
         {
             (string Name, Func<string, List<object?[]>> Run)[] engines =
             [
-                (".NET providers", Through(provider)),
-                (".NET providers, without checking", Through(trusted)),
-                ("the engine's memory", Through(memory)),
+                .. served.Providers.Select(provider => (provider.Name, Through(provider.Context))),
+                ("the engine's memory", Through(served.Memory)),
                 ("DataFusion from Parquet", Through(files)),
                 ("DuckDB.NET from Parquet", sql => [.. duck.Read(sql, row => Enumerable.Range(0, row.FieldCount).Select(object? (index) => row[index]).ToArray())]),
             ];
@@ -47,10 +46,9 @@ internal static class Tpch
             Console.WriteLine($"\ntpch: the 22 queries in total; {answers}");
             string[] notes =
             [
-                Race.Ratio(totals[2] / totals[0], Race.WithinTenPercent) + " beside memory",
-                Race.Ratio(totals[2] / totals[1], Race.WithinTenPercent) + " beside memory",
+                .. totals[..3].Select(total => Race.Ratio(totals[3] / total, Race.WithinTenPercent) + " beside memory"),
                 "",
-                Race.Ratio(totals[4] / totals[3], null) + " beside DuckDB.NET",
+                Race.Ratio(totals[5] / totals[4], null) + " beside DuckDB.NET",
                 "",
             ];
             foreach (var (index, engine) in engines.Index())

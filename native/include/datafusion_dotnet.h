@@ -121,4 +121,17 @@ void df_handle_release(uint64_t handle);
  */
 uint64_t df_handle_count(void);
 
+/**
+ * Uninitialised memory for buffers, aligned as Arrow prefers. The address is zero if there is none to be had.
+ */
+uintptr_t df_memory_allocate(uintptr_t size);
+
+/**
+ * Frees memory. Any thread may call it.
+ *
+ * # Safety
+ * `df_memory_allocate` gave this address for this size, and nothing uses it any more.
+ */
+void df_memory_free(uintptr_t address, uintptr_t size);
+
 #endif  /* DATAFUSION_DOTNET_H */

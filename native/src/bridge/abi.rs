@@ -1,5 +1,7 @@
 //! The C ABI. `build.rs` generates the header from this file.
 
+use std::alloc::{self, Layout};
+
 use arrow::ffi::{FFI_ArrowArray, FFI_ArrowSchema};
 
 use super::error::guard;
@@ -101,4 +103,27 @@ pub extern "C" fn df_handle_release(handle: u64) {
 #[unsafe(no_mangle)]
 pub extern "C" fn df_handle_count() -> u64 {
     guard(handles::count)
+}
+
+/// Uninitialised memory for buffers, aligned as Arrow prefers. The address is zero if there is none to be had.
+#[unsafe(no_mangle)]
+pub extern "C" fn df_memory_allocate(size: usize) -> usize {
+    // SAFETY: the layout is not empty.
+    buffer_layout(size).map_or(0, |layout| unsafe { alloc::alloc(layout) } as usize)
+}
+
+/// Frees memory. Any thread may call it.
+///
+/// # Safety
+/// `df_memory_allocate` gave this address for this size, and nothing uses it any more.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn df_memory_free(address: usize, size: usize) {
+    if let Some(layout) = buffer_layout(size) {
+        // SAFETY: see above.
+        unsafe { alloc::dealloc(address as *mut u8, layout) }
+    }
+}
+
+fn buffer_layout(size: usize) -> Option<Layout> {
+    Layout::from_size_align(size.max(1), 64).ok()
 }

@@ -1,29 +1,28 @@
 //! Calls from .NET: each is a task that completes exactly once, whatever becomes of its work.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use datafusion::error::Result;
 use futures::future::{AbortHandle, Abortable};
 use parking_lot::Mutex;
 
 use super::abi::{DF_STATUS_CANCELLED, DF_STATUS_FAILED, DF_STATUS_OK, DfHost};
+use super::desk::{self, Turn, Work};
 use super::error::{catching, catching_async, describe};
 use super::{Message, runtime};
-
-const LINGER: Duration = Duration::from_micros(60);
 
 static NEXT: AtomicU64 = AtomicU64::new(1);
 static RUNNING: Mutex<BTreeMap<u64, AbortHandle>> = Mutex::new(BTreeMap::new());
 
 pub fn start(host: &'static DfHost, caller: u64, op: String, request: Result<Message>) -> u64 {
-    let engine = runtime::engine();
+    // If the threads cannot start, this fails before the call has a number.
+    runtime::engine();
     let call = NEXT.fetch_add(1, Ordering::Relaxed);
     let (abort, registration) = AbortHandle::new_pair();
     RUNNING.lock().insert(call, abort);
 
-    engine.spawn(async move {
+    desk::submit(Work::Call(Box::pin(async move {
         // The work is dropped inside the guard and before the host hears of it, so a cancelled call
         // has let go of its scans and files.
         let outcome = catching_async(async {
@@ -33,6 +32,7 @@ pub fn start(host: &'static DfHost, caller: u64, op: String, request: Result<Mes
         .await;
         RUNNING.lock().remove(&call);
 
+        let turn = Turn::take();
         let complete = |status, message: Message| {
             // SAFETY: the message is valid during the callback.
             catching(|| message.send(|raw| unsafe { (host.complete)(caller, status, raw) }))
@@ -45,24 +45,11 @@ pub fn start(host: &'static DfHost, caller: u64, op: String, request: Result<Mes
         if let Err(error) = sent {
             let _ = complete(DF_STATUS_FAILED, describe(&error));
         }
-        linger();
-    });
+        if let Some(turn) = turn {
+            turn.serve();
+        }
+    })));
     call
-}
-
-/// Calls come in runs: plan, start, read. A worker that stays awake for a moment takes the next one with its caches
-/// warm, and without the wait for a thread to wake. One worker does so at a time.
-fn linger() {
-    static LINGERING: AtomicBool = AtomicBool::new(false);
-    if LINGERING.swap(true, Ordering::Acquire) {
-        return;
-    }
-    let since = Instant::now();
-    let metrics = runtime::engine().metrics();
-    while since.elapsed() < LINGER && metrics.global_queue_depth() == 0 {
-        std::thread::yield_now();
-    }
-    LINGERING.store(false, Ordering::Release);
 }
 
 pub fn cancel(call: u64) {

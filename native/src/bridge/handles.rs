@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 
-use super::runtime;
+use super::desk::{self, Work};
 
 pub type Shared = Arc<dyn Any + Send + Sync>;
 
@@ -27,8 +27,7 @@ pub fn get(handle: u64) -> Option<Shared> {
 
 pub fn release(handle: u64) {
     let value = HELD.lock().remove(&handle);
-    // Dropping a plan recurses to its depth, which the caller's stack may not hold.
-    runtime::engine().spawn(async move { drop(value) });
+    value.map(Work::Drop).into_iter().for_each(desk::submit);
 }
 
 pub fn count() -> u64 {

@@ -3,6 +3,7 @@
 mod abi;
 mod arrow_data;
 mod calls;
+mod desk;
 mod error;
 mod handles;
 mod host;

@@ -17,7 +17,7 @@ use datafusion::logical_expr::{
     ColumnarValue, Expr, Filter, LogicalPlan, ReturnFieldArgs, ScalarFunctionArgs, ScalarUDFImpl, Signature,
 };
 
-use super::function::Function;
+use super::function::{Function, carrying};
 use super::scalar::{Call, HostScalar};
 use crate::bridge::Message;
 use crate::provider::Lease;
@@ -130,8 +130,8 @@ impl ScalarUDFImpl for Awaited {
 impl AsyncScalarUDFImpl for Awaited {
     async fn invoke_async_with_args(&self, args: ScalarFunctionArgs) -> Result<ColumnarValue> {
         let call = Call::new(&self.scalar.0, &args)?;
-        let reply = match call.request() {
-            Some(request) => Some(self.run(request).await?),
+        let reply = match call.rows() {
+            Some(rows) => Some(self.run(carrying(Message::default(), rows)).await?),
             None => None,
         };
         // DataFusion takes a scalar for a single row here.

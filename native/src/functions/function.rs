@@ -23,6 +23,8 @@ pub struct Declared {
     volatility: String,
     /// Whether the function returns a task.
     pub waits: bool,
+    /// False for a function that is proved to return at once.
+    pub blocks: bool,
     /// Whether .NET converts the values. Its results then need no checking.
     converts: bool,
 }
@@ -33,7 +35,7 @@ pub struct Function {
     pub declared: Arc<Declared>,
     pub signature: Signature,
     /// A row with a null for a parameter that is not nullable is left out of the call.
-    parameters: Vec<FieldRef>,
+    parameters: SchemaRef,
     /// One column.
     result: SchemaRef,
     pub object: HostObject,
@@ -62,7 +64,7 @@ impl Function {
         Ok(Self {
             declared: Arc::new(declared),
             signature: Signature::user_defined(volatility),
-            parameters,
+            parameters: Arc::new(Schema::new(parameters)),
             result: Arc::new(Schema::new([result])),
             object: request.object(0)?,
             scope: None,
@@ -78,7 +80,7 @@ impl Function {
     }
 
     pub fn arity(&self) -> usize {
-        self.parameters.len()
+        self.parameters.fields.len()
     }
 
     pub fn result_type(&self) -> &DataType {
@@ -89,7 +91,7 @@ impl Function {
     /// not apply, so that takes anything, and `arguments` does the casts.
     pub fn result_field(&self, arguments: &[FieldRef]) -> Result<FieldRef> {
         if arguments.len() != self.arity() {
-            let types: Vec<_> = self.parameters.iter().map(|field| field.data_type().to_string()).collect();
+            let types: Vec<_> = self.parameters.fields.iter().map(|field| field.data_type().to_string()).collect();
             let (name, count, found) = (self.name(), self.arity(), arguments.len());
             let plural = if count == 1 { "" } else { "s" };
             return plan_err!("Function '{name}' takes {count} argument{plural} ({}), not {found}", types.join(", "));
@@ -98,13 +100,13 @@ impl Function {
             self.passed_as(index, argument.data_type())?;
         }
         let declared = self.result.field(0);
-        let skips_rows =
-            (self.parameters.iter().zip(arguments)).any(|(wanted, given)| given.is_nullable() && !wanted.is_nullable());
+        let skips_rows = (self.parameters.fields.iter().zip(arguments))
+            .any(|(wanted, given)| given.is_nullable() && !wanted.is_nullable());
         Ok(Arc::new(declared.clone().with_name(self.name()).with_nullable(declared.is_nullable() || skips_rows)))
     }
 
     fn passed_as(&self, index: usize, given: &DataType) -> Result<DataType> {
-        let wanted = self.parameters[index].data_type();
+        let wanted = self.parameters.field(index).data_type();
         let target = if self.declared.converts { coercion::for_values } else { coercion::for_arrays };
         target(given, wanted).ok_or_else(|| {
             plan_datafusion_err!(
@@ -121,7 +123,7 @@ impl Function {
             Some(known) => NullBuffer::new(mask.values() & known.inner()),
             None => NullBuffer::new(mask.values().clone()),
         });
-        (columns.iter().zip(&self.parameters))
+        (columns.iter().zip(self.parameters.fields()))
             .filter(|(_, parameter)| !parameter.is_nullable())
             .fold(wanted, |kept, (column, _)| NullBuffer::union(kept.as_ref(), column.logical_nulls().as_ref()))
             .filter(|kept| kept.null_count() > 0)
@@ -132,18 +134,31 @@ impl Function {
         let mask = kept.as_ref().map(|kept| BooleanArray::new(kept.inner().clone(), None));
         let mut fields = Vec::new();
         let mut passed = Vec::new();
-        for (index, (column, parameter)) in columns.iter().zip(&self.parameters).enumerate() {
+        for (index, (column, parameter)) in columns.iter().zip(self.parameters.fields()).enumerate() {
             let target = self.passed_as(index, column.data_type())?;
             let column = mask.as_ref().map_or_else(|| Ok(Arc::clone(column)), |mask| filter(column, mask))?;
             passed.push(coercion::convert(&column, &target).map_err(|error| {
                 exec_datafusion_err!("Function '{}' cannot take argument {}: {error}", self.name(), index + 1)
             })?);
-            fields.push(Field::clone(parameter).with_data_type(target));
+            fields.push(match parameter.data_type() == &target {
+                true => Arc::clone(parameter),
+                false => Arc::new(Field::clone(parameter).with_data_type(target)),
+            });
         }
         let rows = rows - kept.as_ref().map_or(0, NullBuffer::null_count);
         let options = RecordBatchOptions::new().with_row_count(Some(rows));
-        let batch = RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), passed, &options)?;
+        let is_declared = self.parameters.fields[..] == fields;
+        let schema = if is_declared { Arc::clone(&self.parameters) } else { Arc::new(Schema::new(fields)) };
+        let batch = RecordBatch::try_new_with_options(schema, passed, &options)?;
         Ok(Arguments { batch, kept })
+    }
+
+    /// The request for `object` to evaluate some arguments. It knows the declared schema, which is costly to send.
+    pub fn call(&self, batch: &RecordBatch) -> Message {
+        self.scoped(match Arc::ptr_eq(batch.schema_ref(), &self.parameters) {
+            true => Message::default().with_batch(batch),
+            false => carrying(Message::default(), batch),
+        })
     }
 
     /// Adds the query's scope to a message for `object`.

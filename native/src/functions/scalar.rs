@@ -1,6 +1,6 @@
 //! Scalar functions: one call into .NET for each batch.
 
-use arrow::array::{ArrayRef, new_null_array};
+use arrow::array::{ArrayRef, RecordBatch, new_null_array};
 use arrow::datatypes::{DataType, FieldRef};
 use datafusion::common::ScalarValue;
 use datafusion::error::Result;
@@ -8,7 +8,7 @@ use datafusion::logical_expr::{
     ColumnarValue, ReturnFieldArgs, ScalarFunctionArgs, ScalarUDFImpl, Signature, Volatility,
 };
 
-use super::function::{Arguments, Function, carrying};
+use super::function::{Arguments, Function};
 use crate::bridge::Message;
 
 /// Waits for .NET on the thread that evaluates the expression, and so works wherever an expression does.
@@ -34,9 +34,8 @@ impl<'a> Call<'a> {
     }
 
     /// None if no row is left to call the function for.
-    pub fn request(&self) -> Option<Message> {
-        let batch = &self.arguments.batch;
-        (batch.num_rows() > 0).then(|| carrying(Message::default(), batch))
+    pub fn rows(&self) -> Option<&RecordBatch> {
+        Some(&self.arguments.batch).filter(|batch| batch.num_rows() > 0)
     }
 
     pub fn finish(&self, reply: Option<Message>) -> Result<ColumnarValue> {
@@ -72,7 +71,10 @@ impl ScalarUDFImpl for HostScalar {
 
     fn invoke_with_args(&self, args: ScalarFunctionArgs) -> Result<ColumnarValue> {
         let call = Call::new(&self.0, &args)?;
-        let reply = call.request().map(|request| self.0.object.call_blocking("call", self.0.scoped(request)));
+        let reply = call.rows().map(|rows| match self.0.declared.blocks {
+            true => self.0.object.call_blocking("call", self.0.call(rows)),
+            false => futures::executor::block_on(self.0.object.call_here("call", self.0.call(rows))),
+        });
         call.finish(reply.transpose()?)
     }
 }

@@ -68,7 +68,7 @@ impl ScanExec {
             EmissionType::Incremental,
             Boundedness::Bounded,
         )
-        // The stream reads a Tokio channel, which yields by itself.
+        // The stream spends Tokio's budget, and so yields by itself.
         .with_scheduling_type(SchedulingType::Cooperative);
         Ok(Self {
             table,

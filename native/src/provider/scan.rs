@@ -1,4 +1,5 @@
-//! Reads one partition of a .NET provider, a few batches ahead of the engine.
+//! Reads one partition of a .NET provider, a few batches ahead of the engine, or in step with it if the scan
+//! never blocks.
 
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ type Item = Result<Option<RecordBatch>>;
 
 pub fn stream(exec: &ScanExec, partition: usize, context: &TaskContext) -> SendableRecordBatchStream {
     let metric = || MetricBuilder::new(&exec.metrics).with_type(MetricType::Summary);
-    let reader = Reader {
+    let mut reader = Reader {
         table: exec.table.declared.name.clone(),
         schema: exec.schema(),
         checks: if exec.table.declared.validates { Checks::Values } else { Checks::Layout },
@@ -40,7 +41,7 @@ pub fn stream(exec: &ScanExec, partition: usize, context: &TaskContext) -> Senda
     let (plan, dynamic_filters) = (exec.plan.clone(), exec.dynamic_filters.clone());
     let table_schema = Arc::clone(&exec.table.schema);
     let batch_size = context.session_config().batch_size();
-    let scope = scope_of(context);
+    let (scope, blocks) = (scope_of(context), exec.table.declared.blocks);
 
     // Nothing here runs before the first poll, and by then a join has its keys.
     let batches = async_stream::try_stream! {
@@ -58,13 +59,20 @@ pub fn stream(exec: &ScanExec, partition: usize, context: &TaskContext) -> Senda
         // Opening runs no user code: the first read calls the scan.
         let scan = plan.source.call_here("open", request).await?.object(0)?;
         let mut lease = Lease(Some(scan.clone()));
-        let (sender, mut items) = mpsc::channel(READ_AHEAD);
-        let table = reader.table.clone();
-        runtime::spawn_on_host(reader.run(scan, sender));
+        if blocks {
+            let (sender, mut items) = mpsc::channel(READ_AHEAD);
+            let table = reader.table.clone();
+            runtime::spawn_on_host(reader.run(scan, sender));
 
-        let lost = || exec_datafusion_err!("The scan of table '{table}' stopped unexpectedly");
-        while let Some(batch) = items.recv().await.ok_or_else(lost)?? {
-            yield batch;
+            let lost = || exec_datafusion_err!("The scan of table '{table}' stopped unexpectedly");
+            while let Some(batch) = items.recv().await.ok_or_else(lost)?? {
+                yield batch;
+            }
+        } else {
+            while let Some(batch) = reader.read(&scan).await? {
+                yield batch;
+                tokio::task::consume_budget().await;
+            }
         }
         lease.end();
     };

@@ -30,6 +30,8 @@ pub struct Declaration {
     pub partitions: usize,
     pub ordering: Vec<SortKey>,
     pub validates: bool,
+    /// Whether the scan may block, and so needs a host thread.
+    pub blocks: bool,
     pub filters: bool,
     counts: bool,
     inserts: bool,

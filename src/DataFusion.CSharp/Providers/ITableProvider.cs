@@ -24,6 +24,12 @@ public interface ITableProvider
     bool ValidatesBatches => true;
 
     /// <summary>
+    /// Whether the scan may await but never blocks, as one over memory does not. It then runs on the engine's own threads,
+    /// which saves handing each batch over. A scan that blocks there stalls every query.
+    /// </summary>
+    bool IsNonBlocking => false;
+
+    /// <summary>
     /// Returns a fresh sequence of batches. It is called on a worker thread, for each use of the table in a query
     /// and each partition. The batches stay the provider's.
     /// </summary>

@@ -18,6 +18,7 @@ internal static class ProviderAdapter
         core = Providers.withOrdering(provider.Ordering.Select(key => new FSharp.SortKey(key.Column, key.Descending, key.NullsFirst)), core);
         core = provider.SupportsProjection ? Providers.withProjection(core) : core;
         core = provider.ValidatesBatches ? core : Providers.withoutValidation(core);
+        core = provider.IsNonBlocking ? Providers.nonBlocking(core) : core;
 
         if (Implements(new Func<Filter, Pushdown>(provider.SupportsFilter)))
         {

@@ -41,7 +41,7 @@ module internal Blocking =
                 Diagnostics.Stopwatch.GetTimestamp() + Diagnostics.Stopwatch.Frequency / 2000L
 
             while not pending.IsCompleted && Diagnostics.Stopwatch.GetTimestamp() < deadline do
-                Thread.Yield() |> ignore
+                Thread.SpinWait 4
 
             Volatile.Write(&spinners.contents, 0)
 

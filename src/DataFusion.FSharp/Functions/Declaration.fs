@@ -23,6 +23,8 @@ type internal FunctionDeclaration = {
     Volatility: Volatility
     /// Whether the function returns a task.
     Waits: bool
+    /// Whether the engine must allow for the function to block.
+    Blocks: bool
     /// Whether the library converts the columns to and from .NET values.
     Converts: bool
 }
@@ -39,6 +41,7 @@ module internal FunctionDeclaration =
             else
                 Volatility.Stable
         Waits = false
+        Blocks = true
         Converts = false
     }
 
@@ -58,6 +61,7 @@ module internal FunctionDeclaration =
                         "name", Json.text name
                         "volatility", Json.text volatility
                         "waits", Json.flag declaration.Waits
+                        "blocks", Json.flag declaration.Blocks
                         "converts", Json.flag declaration.Converts
                     ]
         }
@@ -66,7 +70,8 @@ module internal FunctionDeclaration =
 [<Sealed>]
 type internal FunctionUse(name: string, result: Field, scope: QueryScope) =
     /// Every error starts with this, which finds it again where the engine has made it text.
-    let what = $"The function '{name}'"
+    let what = "The function '" + name + "'"
+    let schema = Schema([ result ], null)
 
     let noted (failure: exn) : exn =
         scope.Suspect(what, failure)
@@ -90,7 +95,6 @@ type internal FunctionUse(name: string, result: Field, scope: QueryScope) =
         if column.Length <> rows then
             raise (this.Refused($"returned {column.Length} values for {rows} rows.", null))
 
-        let schema = Schema([ result ], null)
         let batch = new RecordBatch(schema, [ column ], rows)
 
         match BatchCheck.problem schema batch with
@@ -99,4 +103,5 @@ type internal FunctionUse(name: string, result: Field, scope: QueryScope) =
         | None -> {
             Message.empty with
                 Batches = [| batch |]
+                IsChecked = true
           }

@@ -73,12 +73,19 @@ module internal HostedScalar =
         }
 
     let create (name: string) (scalar: ScalarFunction) : obj =
-        HostObject.create (fun op request ->
-            let user =
-                FunctionUse(name, scalar.Declaration.Returns, QueryScope.ofRequest request)
+        let parameters = Apache.Arrow.Schema(scalar.Declaration.Parameters, null)
 
-            match op with
-            | "call" when scalar.Declaration.Waits -> (cancellable scalar user).Invoke(op, request)
-            | "call" -> evaluate scalar user user.Token request
-            | "open" -> Task.FromResult(Message.ofObject (cancellable scalar user))
-            | _ -> HostObject.unknown op)
+        {
+            new IHostObject with
+                member _.Invoke(op, request) =
+                    let user =
+                        FunctionUse(name, scalar.Declaration.Returns, QueryScope.ofRequest request)
+
+                    match op with
+                    | "call" when scalar.Declaration.Waits -> (cancellable scalar user).Invoke(op, request)
+                    | "call" -> evaluate scalar user user.Token request
+                    | "open" -> Task.FromResult(Message.ofObject (cancellable scalar user))
+                    | _ -> HostObject.unknown op
+            interface IExpectsBatches with
+                member _.Schema = parameters
+        }

@@ -15,6 +15,8 @@ type internal LambdaInput = { ValueType: Type; AcceptsNull: bool }
 type internal Lambda = {
     Inputs: LambdaInput list
     Output: Type
+    /// Whether it is proved not to block.
+    IsInert: bool
     /// The call, from a token, and from the leading values followed by the inputs.
     Call: Expression -> Expression list -> Expression
 }
@@ -68,6 +70,7 @@ module internal Lambda =
         (leading: int)
         (parameters: (Type * bool) list)
         (output: Type)
+        (isInert: bool)
         (apply: Expression list -> Expression)
         : Lambda =
         let own = List.skip leading parameters
@@ -75,6 +78,7 @@ module internal Lambda =
         {
             Inputs = List.collect inputsOf own
             Output = output
+            IsInert = isInert
             Call =
                 fun token values ->
                     let first, inputs = List.splitAt leading values
@@ -99,8 +103,29 @@ module internal Lambda =
 
             parameter.ParameterType, Option.exists isAnnotated original
 
-        create leading (parameters |> Seq.map describe |> List.ofSeq) invoke.ReturnType (fun values ->
-            Expression.Invoke(Expression.Constant body, values))
+        let method = body.Method
+
+        // The JIT can inline a method, and cannot see through a delegate.
+        let isPlain =
+            body.GetInvocationList().Length = 1
+            && not (
+                isNull method.DeclaringType
+                || method.DeclaringType.IsValueType
+                || method.IsVirtual
+            )
+            && written.Length = parameters.Length
+            && method.IsStatic = isNull body.Target
+            && method.ReturnType = invoke.ReturnType
+
+        let isInert = isPlain && Inertness.ofMethod method
+
+        create leading (parameters |> Seq.map describe |> List.ofSeq) invoke.ReturnType isInert (fun values ->
+            if not isPlain then
+                Expression.Invoke(Expression.Constant body, values)
+            elif method.IsStatic then
+                Expression.Call(method, values)
+            else
+                Expression.Call(Expression.Constant body.Target, method, values))
 
     /// The classes through which F# calls a curried function of two to five parameters without making closures.
     let private uncurried: Type list = [
@@ -121,20 +146,30 @@ module internal Lambda =
     let private invoke (target: Expression) (values: Expression list) : Expression =
         Expression.Call(target, target.Type.GetMethod("Invoke", [| for value in values -> value.Type |]), values)
 
+    /// A closure as its own class where that is sealed, so that the JIT can inline it.
+    let private exactly (declared: Type) (closure: obj) : Expression =
+        let own = closure.GetType()
+        Expression.Convert(Expression.Constant(closure, (if own.IsSealed then own else declared)), declared)
+
     let ofFunction (body: 'A -> 'R) : Lambda =
         let signature = typeof<'A -> 'R>
         let parameters, output = curried Int32.MaxValue signature
 
         let target, count =
             match curried (uncurried.Length + 1) signature with
-            | [ _ ], _ -> Expression.Constant(body, signature), 1
+            | [ _ ], _ -> exactly signature body, 1
             | first, rest ->
                 let adapted =
                     uncurried[first.Length - 2].MakeGenericType(Array.ofList (first @ [ rest ]))
 
-                Expression.Constant(adapted.GetMethod("Adapt").Invoke(null, [| box body |]), adapted), first.Length
+                exactly adapted (adapted.GetMethod("Adapt").Invoke(null, [| box body |])), first.Length
 
-        create 0 [ for parameter in parameters -> parameter, false ] output (fun values ->
+        let isInert =
+            match body.GetType().GetMethod("Invoke", Array.ofList parameters) with
+            | null -> false
+            | whole -> count = parameters.Length && Inertness.ofMethod whole
+
+        create 0 [ for parameter in parameters -> parameter, false ] output isInert (fun values ->
             let first, rest = List.splitAt count values
 
             rest
@@ -164,6 +199,20 @@ module internal Lambda =
 
         Expression.Lambda<'D>(lambda.Call token values, first @ [ columns; row; token ]).Compile()
 
+    /// Turns constant objects into variables. Compiled code would fetch and cast one at each use.
+    [<Sealed>]
+    type private Hoisting() =
+        inherit ExpressionVisitor()
+        member val Hoisted: (ParameterExpression * Expression) list = [] with get, set
+
+        override this.VisitConstant(constant: ConstantExpression) : Expression =
+            if constant.Type.IsValueType then
+                constant
+            else
+                let variable = Expression.Variable constant.Type
+                this.Hoisted <- (variable, constant :> Expression) :: this.Hoisted
+                variable
+
     /// A loop that calls the lambda for the first rows of the columns, and stops when its token is cancelled.
     let compileLoop<'R> (lambda: Lambda) : Action<Array[], 'R[], int, CancellationToken> =
         let columns = Expression.Parameter typeof<Array[]>
@@ -176,25 +225,30 @@ module internal Lambda =
 
         let finished = Expression.Label()
 
+        let constants = Hoisting()
+
+        let call =
+            constants.Visit(lambda.Call token [ for variable, _ in typed -> at row variable ])
+
+        let variables = typed @ constants.Hoisted
+
         let step: Expression list = [
             Expression.IfThen(Expression.GreaterThanOrEqual(row, rows), Expression.Break finished)
-            Expression.Call(token, typeof<CancellationToken>.GetMethod "ThrowIfCancellationRequested")
-            Expression.Assign(
-                Expression.ArrayAccess(results, [| row :> Expression |]),
-                lambda.Call token [ for variable, _ in typed -> at row variable ]
-            )
+            if not lambda.IsInert then
+                Expression.Call(token, typeof<CancellationToken>.GetMethod "ThrowIfCancellationRequested")
+            Expression.Assign(Expression.ArrayAccess(results, [| row :> Expression |]), call)
             Expression.PreIncrementAssign row
         ]
 
         let body: Expression list = [
-            for variable, array in typed do
-                Expression.Assign(variable, array)
+            for variable, value in variables do
+                Expression.Assign(variable, value)
             Expression.Loop(Expression.Block step, finished)
         ]
 
         Expression
             .Lambda<Action<Array[], 'R[], int, CancellationToken>>(
-                Expression.Block(row :: List.map fst typed, body),
+                Expression.Block(row :: List.map fst variables, body),
                 [ columns; results; rows; token ]
             )
             .Compile()

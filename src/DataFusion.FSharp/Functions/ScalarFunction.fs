@@ -32,6 +32,11 @@ module ScalarFunction =
         let declaration = {
             FunctionDeclaration.create arguments.Fields calls.Result with
                 Waits = (RowCalls.awaitedType lambda.Output).IsSome
+                Blocks =
+                    not (
+                        lambda.IsInert
+                        && List.forall Inertness.isScalar (lambda.Output :: List.map _.ValueType lambda.Inputs)
+                    )
                 Converts = true
         }
 

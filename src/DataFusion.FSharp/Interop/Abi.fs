@@ -89,6 +89,12 @@ module internal Abi =
     [<DllImport(Library, EntryPoint = "df_handle_count", CallingConvention = CallingConvention.Cdecl)>]
     extern uint64 handleCount()
 
+    [<DllImport(Library, EntryPoint = "df_memory_allocate", CallingConvention = CallingConvention.Cdecl)>]
+    extern unativeint memoryAllocate(unativeint size)
+
+    [<DllImport(Library, EntryPoint = "df_memory_free", CallingConvention = CallingConvention.Cdecl)>]
+    extern void memoryFree(unativeint address, unativeint size)
+
     /// Wraps the body of every callback: an exception that left one would end the process.
     let inline guard ([<InlineIfLambda>] body: unit -> unit) : unit =
         try

@@ -182,4 +182,12 @@ module internal BatchCheck =
 
             Some $"expected {expected} columns ({names schema}), found {found} ({names batch.Schema})"
         else
-            Seq.init expected id |> Seq.tryPick (columnProblem schema batch)
+            let rec from (index: int) =
+                if index = expected then
+                    None
+                else
+                    match columnProblem schema batch index with
+                    | None -> from (index + 1)
+                    | found -> found
+
+            from 0

@@ -72,7 +72,14 @@ module internal Bridge =
     let private invoke (target: uint64) (op: string) (address: nativeint) (reply: uint64) : unit =
         let outcome =
             try
-                (Wire.target target :?> IHostObject).Invoke(op, Wire.receive null address)
+                let called = Wire.target target
+
+                let known =
+                    match called with
+                    | :? IExpectsBatches as expecting -> expecting.Schema
+                    | _ -> null
+
+                (called :?> IHostObject).Invoke(op, Wire.receive known address)
             with error ->
                 Task.FromException<Message> error
 

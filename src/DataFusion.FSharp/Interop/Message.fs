@@ -30,6 +30,8 @@ type internal Message = {
     Schema: Schema
     /// Outgoing batches are borrowed, and are checked against `Schema` or else their own.
     Batches: RecordBatch[]
+    /// Whether the sender has done that check.
+    IsChecked: bool
     Handles: NativeHandle[]
     /// An object that the native library is to call implements IHostObject.
     Objects: obj[]
@@ -44,6 +46,7 @@ module internal Message =
         Bytes = [||]
         Schema = null
         Batches = [||]
+        IsChecked = false
         Handles = [||]
         Objects = [||]
         AfterSend = ignore
@@ -65,6 +68,10 @@ module internal Message =
 /// caller as it is; wrap what user code throws with `Fault.ofUserCode`.
 type internal IHostObject =
     abstract Invoke: op: string * request: Message -> Task<Message>
+
+/// A host object that is sent batches without their schema, when that is the usual one.
+type internal IExpectsBatches =
+    abstract Schema: Schema
 
 [<RequireQualifiedAccess>]
 module internal HostObject =

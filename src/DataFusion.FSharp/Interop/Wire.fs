@@ -66,7 +66,7 @@ module internal Wire =
             idsAt raw.Handles raw.HandlesLen |> Array.map (fun id -> new NativeHandle(id))
 
         let schema = if raw.Schema = 0n then known else importSchema raw.Schema
-        let batches = NativePtr.ofNativeInt<CArrowArray> raw.Batches
+        let batches = NativePtr.ofNativeInt<Abi.ArrowArray> raw.Batches
 
         {
             Message.empty with
@@ -75,13 +75,24 @@ module internal Wire =
                 Schema = schema
                 Batches =
                     Array.init (int raw.BatchesLen) (fun index ->
-                        CArrowArrayImporter.ImportRecordBatch(NativePtr.add batches index, schema))
+                        BatchImport.import schema (NativePtr.add batches index))
                 Handles = handles
                 Objects = idsAt raw.Objects raw.ObjectsLen |> Array.map target
         }
 
-    let private exportBatch (schema: Schema) (batch: RecordBatch) : Abi.ArrowArray =
-        match BatchCheck.problem (if isNull schema then batch.Schema else schema) batch with
+    let private exportBatch (message: Message) (batch: RecordBatch) : Abi.ArrowArray =
+        let schema =
+            if isNull message.Schema then
+                batch.Schema
+            else
+                message.Schema
+
+        match
+            if message.IsChecked then
+                None
+            else
+                BatchCheck.problem schema batch
+        with
         | Some problem -> raise (ExecutionException $"A batch does not match its schema: {problem}.")
         | None -> BatchExport.export batch
 
@@ -115,7 +126,7 @@ module internal Wire =
                 exportSchema message.Schema schema
 
             for index in 0 .. batches.Length - 1 do
-                batches[index] <- exportBatch message.Schema message.Batches[index]
+                batches[index] <- exportBatch message message.Batches[index]
 
             let json = Json.toUtf8 message.Json
             use jsonStart = json.Pin()

@@ -5,10 +5,7 @@ namespace DataFusion.FSharp
 open System
 open System.Buffers
 open System.Collections.Generic
-open System.Linq.Expressions
 open System.Numerics
-open System.Reflection
-open System.Runtime.InteropServices
 open System.Threading
 open Microsoft.FSharp.NativeInterop
 open Apache.Arrow
@@ -30,11 +27,19 @@ module internal BlockPool =
         else
             int (BitOperations.RoundUpToPowerOf2(uint32 (max 64 bytes)))
 
+    /// The engine's allocator uses huge pages, which makes memory that is kept, as by a snapshot, quick to touch.
+    let private allocate (size: int) : nativeint =
+        Loader.ensure ()
+
+        match Abi.memoryAllocate (unativeint size) with
+        | 0un -> raise (OutOfMemoryException())
+        | address -> nativeint address
+
     let rent (size: int) : nativeint =
         let blocks = free[BitOperations.Log2(uint32 size - 1u) + 1]
 
         match lock blocks (fun () -> if blocks.Count > 0 then blocks.Pop() else 0n) with
-        | 0n -> IntPtr(NativeMemory.AlignedAlloc(unativeint size, 64un))
+        | 0n -> allocate size
         | address ->
             Interlocked.Add(&waiting.contents, -int64 size) |> ignore
             address
@@ -45,7 +50,7 @@ module internal BlockPool =
             lock blocks (fun () -> blocks.Push address)
         else
             Interlocked.Add(&waiting.contents, -int64 size) |> ignore
-            NativeMemory.AlignedFree(address.ToPointer())
+            Abi.memoryFree (unativeint address, unativeint size)
 
 /// A block of the pool, with whatever its last user left in it. Disposing it gives it back.
 [<Sealed; AllowNullLiteral>]
@@ -90,31 +95,13 @@ module internal Blocks =
 
         larger
 
-    /// Apache.Arrow counts the references to a buffer that has an owner, but keeps that constructor internal.
-    /// Should it go, buffers are copied.
-    let private adopt: Func<IMemoryOwner<byte>, ArrowBuffer> =
-        let hidden =
-            BindingFlags.Instance ||| BindingFlags.NonPublic ||| BindingFlags.Public
-
-        match typeof<ArrowBuffer>.GetConstructor(hidden, [| typeof<IMemoryOwner<byte>> |]) with
-        | null ->
-            Func<IMemoryOwner<byte>, ArrowBuffer>(fun owner ->
-                use copied = owner
-                new ArrowBuffer(ReadOnlyMemory(copied.Memory.ToArray())))
-        | create ->
-            let owner = Expression.Parameter typeof<IMemoryOwner<byte>>
-
-            Expression
-                .Lambda<Func<IMemoryOwner<byte>, ArrowBuffer>>(Expression.New(create, [| owner :> Expression |]), owner)
-                .Compile()
-
     /// Hands the first bytes of a block, which may be null, to a buffer.
     let toBuffer (used: int) (block: Block) : ArrowBuffer =
         if isNull block then
             ArrowBuffer.Empty
         else
             block.Shorten used
-            adopt.Invoke block
+            OwnedBuffer.adopt block
 
 /// Typed access to native memory.
 module internal Raw =

@@ -11,22 +11,46 @@ type private IArrayEncoder =
 
 [<Sealed>]
 type private ArrayEncoder<'T>() =
-    static member Encode(field: Field, values: ReadOnlySpan<'T>) : IArrowArray =
+    /// Whether the column holds numbers just as an array of the type does.
+    static member IsVerbatim(field: Field) : bool =
+        typeof<'T>.IsPrimitive
+        && field.DataType :? NumberType
+        && Fields.naturalType field.DataType = typeof<'T>
+
+    static member private Copy(field: Field, values: ReadOnlySpan<'T>) : ArrayData =
+        let bytes = Checked.(*) values.Length sizeof<'T>
+        let block = new Block(bytes)
+        values.CopyTo(Span<'T>(block.Address.ToPointer(), values.Length))
+
+        new ArrayData(
+            field.DataType,
+            values.Length,
+            0,
+            0,
+            [| ArrowBuffer.Empty; Blocks.toBuffer bytes block |],
+            null,
+            null
+        )
+
+    static member private Write(field: Field, values: ReadOnlySpan<'T>) : ArrayData =
         let writer =
             Encoders.writer (Place.ofField field typeof<'T>) typeof<'T> :?> ColumnWriter<'T>
 
         try
             writer.Reserve values.Length
 
-            if Shapes.isInstanceOf typedefof<NumberWriter<int>> (writer.GetType()) then
-                values.CopyTo(Span<'T>(writer.Slots.ToPointer(), values.Length))
-            else
-                for index in 0 .. values.Length - 1 do
-                    writer.Set(index, values[index])
+            for index in 0 .. values.Length - 1 do
+                writer.Set(index, values[index])
 
-            ArrowArrayFactory.BuildArray(writer.Finish values.Length)
+            writer.Finish values.Length
         finally
             writer.Discard()
+
+    static member Encode(field: Field, values: ReadOnlySpan<'T>) : IArrowArray =
+        if ArrayEncoder<'T>.IsVerbatim field then
+            ArrowArrayFactory.BuildArray(ArrayEncoder<'T>.Copy(field, values))
+        else
+            ArrowArrayFactory.BuildArray(ArrayEncoder<'T>.Write(field, values))
 
     interface IArrayEncoder with
         member _.Encode(field, values) =
@@ -53,20 +77,19 @@ type internal Codec =
         Decoders.reader (Place.ofField field typeof<'T>) :?> ColumnReader<'T>
 
     static member Decode<'T>(field: Field, array: IArrowArray, into: 'T[]) : unit =
-        let reader = Codec.Reader<'T> field
-        reader.Bind array
+        let data = array.Data
 
-        match box reader with
-        | :? BufferReader<'T> as plain when
-            not reader.HasNulls
-            && Shapes.isInstanceOf typedefof<SlotReader<int>> (reader.GetType())
-            ->
-            ReadOnlySpan<'T>(plain.Slots.ToPointer(), plain.Offset + array.Length).Slice(plain.Offset).CopyTo(Span into)
-        | _ ->
+        if data.NullCount = 0 && data.Length > 0 && ArrayEncoder<'T>.IsVerbatim field then
+            use start = data.Buffers[1].Memory.Pin()
+            ReadOnlySpan<'T>(start.Pointer, data.Offset + data.Length).Slice(data.Offset).CopyTo(Span into)
+        else
+            let reader = Codec.Reader<'T> field
+            reader.Bind array
+
             for index in 0 .. array.Length - 1 do
                 into[index] <- reader.Get index
 
-        GC.KeepAlive reader
+            GC.KeepAlive reader
 
     /// The natural value of one cell, or null.
     static member ValueAt(array: IArrowArray, index: int) : obj =

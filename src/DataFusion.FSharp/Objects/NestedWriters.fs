@@ -109,6 +109,23 @@ type internal ListWriter<'T, 'Item when 'T :> seq<'Item>>(place: Place, items: C
 type internal WriteItems<'T> =
     delegate of writers: ColumnWriter[] * items: 'T[] * from: int * count: int * slot: int -> unit
 
+[<Sealed; AbstractClass>]
+type internal Prefetch =
+    /// Has the processor fetch an object that the loop will come to. An address that the collector has made stale
+    /// does no harm.
+    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
+    static member Ahead(items: obj[], index: int) : unit =
+        let ahead = index + 24
+
+        if Runtime.Intrinsics.X86.Sse.IsSupported && uint32 ahead < uint32 items.Length then
+            let address =
+                Unsafe.As<obj, nativeint>(
+                    &Unsafe.Add(&Runtime.InteropServices.MemoryMarshal.GetArrayDataReference items, ahead)
+                )
+
+            Runtime.Intrinsics.X86.Sse.Prefetch0((address + 8n).ToPointer())
+            Runtime.Intrinsics.X86.Sse.Prefetch0((address + 56n).ToPointer())
+
 /// Compiles the loop that visits each item once and hands its members to their writers. The loop knows each writer's
 /// sealed class, so the JIT inlines the writers.
 [<Sealed; AbstractClass>]
@@ -133,6 +150,12 @@ type internal ItemLoops<'T> =
 
         let step: Expression list = [
             Expression.IfThen(Expression.GreaterThanOrEqual(from, count), Expression.Break finished)
+            if not typeof<'T>.IsValueType then
+                Expression.Call(
+                    typeof<Prefetch>.GetMethod("Ahead", Shapes.anyVisibility ||| Reflection.BindingFlags.Static),
+                    items,
+                    from
+                )
             Expression.Assign(item, Expression.ArrayIndex(items, from))
             if checksNull then
                 Expression.IfThen(Expression.ReferenceEqual(item, Expression.Constant(null)), Expression.Throw refusal)

@@ -4,6 +4,8 @@ open System
 open System.Collections.Generic
 open System.Collections.Immutable
 open System.Diagnostics
+open System.Reflection
+open System.Runtime.InteropServices
 open System.Threading
 open System.Threading.Tasks
 open Apache.Arrow
@@ -63,18 +65,28 @@ type internal ListScan<'T>(request: ScanRequest, items: IReadOnlyList<'T>, token
 
     let count = int64 items.Count
     let mutable position = int64 request.Partition * Run
-    let chunk: 'T[] = Array.zeroCreate (min items.Count 1024)
+    let chunk: Lazy<'T[]> = lazy (Array.zeroCreate 1024)
+
+    /// The array inside a List, whose name is part of its serialised form.
+    static let storage: FieldInfo =
+        typeof<List<'T>>.GetField("_items", BindingFlags.Instance ||| BindingFlags.NonPublic)
 
     member private this.Add(from: int, length: int) : unit =
         match items with
-        | :? List<'T> as list -> list.CopyTo(from, chunk, 0, length)
-        | :? ('T[]) as array -> Array.Copy(array, from, chunk, 0, length)
-        | :? ImmutableArray<'T> as array -> array.CopyTo(from, chunk, 0, length)
+        | :? ('T[]) as array -> this.Encoder.Add(array, from, length)
+        | :? ImmutableArray<'T> as array -> this.Encoder.Add(ImmutableCollectionsMarshal.AsArray array, from, length)
+        | :? List<'T> as list when not (isNull storage) && from + length <= list.Count ->
+            this.Encoder.Add(storage.GetValue list :?> 'T[], from, length)
         | _ ->
-            for index in 0 .. length - 1 do
-                chunk[index] <- items[from + index]
+            let copy = chunk.Value
 
-        this.Encoder.Add(chunk, 0, length)
+            for start in 0 .. copy.Length .. length - 1 do
+                let part = min copy.Length (length - start)
+
+                for index in 0 .. part - 1 do
+                    copy[index] <- items[from + start + index]
+
+                this.Encoder.Add(copy, 0, part)
 
     override this.Fill remaining =
         token.ThrowIfCancellationRequested()
@@ -85,11 +97,8 @@ type internal ListScan<'T>(request: ScanRequest, items: IReadOnlyList<'T>, token
 
         if position < stop then
             this.Encoder.Reserve(int (stop - position))
-
-        while position < stop do
-            let length = min (int64 chunk.Length) (stop - position)
-            this.Add(int position, int length)
-            position <- position + length
+            this.Add(int position, int (stop - position))
+            position <- stop
 
         if position = runEnd then
             position <- position + int64 (request.PartitionCount - 1) * Run

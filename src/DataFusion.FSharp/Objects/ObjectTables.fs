@@ -45,14 +45,24 @@ module ObjectTables =
                 else
                     Fields.schemaOf typeof<'T>
 
+            let isInert =
+                (items :? 'T[]
+                 || items :? List<'T>
+                 || items :? list<'T>
+                 || items :? Collections.Immutable.ImmutableArray<'T>)
+                && Inertness.ofType typeof<'T>
+
+            let scanning (scan: ScanRequest -> IAsyncEnumerable<RecordBatch>) =
+                trusted schema scan |> if isInert then TableProvider.nonBlocking else id
+
             let indexed (list: IReadOnlyList<'T>) =
-                trusted schema (fun request -> ObjectScans.ofList request list)
+                scanning (fun request -> ObjectScans.ofList request list)
                 |> TableProvider.withPartitions (
                     Math.Clamp(list.Count / RowsInPartition, 1, Environment.ProcessorCount)
                 )
                 |> TableProvider.withRowCount (fun () -> ExactRows(int64 list.Count))
 
-            let sequential = trusted schema (fun request -> ObjectScans.ofSeq request items)
+            let sequential = scanning (fun request -> ObjectScans.ofSeq request items)
 
             match items with
             // An F# list has an indexer, which walks it.

@@ -149,6 +149,7 @@ type internal HostedScan
                 return {
                     Message.empty with
                         Batches = [| batch |]
+                        IsChecked = true
                         AfterSend = this.Rest
                 }
             else

@@ -144,7 +144,8 @@ module internal HostedTable =
                         "name", Json.text name
                         "partitions", Json.number (int64 capabilities.Partitions)
                         "ordering", Json.array (List.map sortKey capabilities.Ordering)
-                        "validates", Json.flag capabilities.Validates
+                        "validates", Json.flag (not (obj.ReferenceEquals(capabilities.Trusted, provider.Scan)))
+                        "blocks", Json.flag (not (obj.ReferenceEquals(capabilities.NonBlocking, provider.Scan)))
                         "filters", Json.flag capabilities.Pushdown.IsSome
                         "counts", Json.flag capabilities.RowCount.IsSome
                         "inserts", Json.flag capabilities.Insert.IsSome

@@ -92,6 +92,11 @@ type ProviderBuilder internal () =
     member _.WithoutValidation(draft: ProviderDraft<'Schema, 'Scan>) : ProviderDraft<'Schema, 'Scan> =
         draft.Then TableProvider.withoutValidation
 
+    /// The scan may await but never blocks, so it can run on the engine's own threads.
+    [<CustomOperation "nonBlocking">]
+    member _.NonBlocking(draft: ProviderDraft<'Schema, 'Scan>) : ProviderDraft<'Schema, 'Scan> =
+        draft.Then TableProvider.nonBlocking
+
     /// The provider.
     member _.Run(draft: ProviderDraft<Schema, ScanRequest -> IAsyncEnumerable<RecordBatch>>) : TableProvider =
         draft.Refine {

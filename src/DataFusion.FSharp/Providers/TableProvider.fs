@@ -52,7 +52,9 @@ type Capabilities = internal {
     Pushdown: (Filter -> Pushdown) option
     RowCount: (unit -> RowCount) option
     Ordering: SortKey list
-    Validates: bool
+    /// Each of these two is the scan that it was said of, so that one put in its place does not inherit it.
+    Trusted: obj
+    NonBlocking: obj
     Insert: (InsertRequest -> Task) option
 }
 
@@ -66,7 +68,8 @@ module Capabilities =
         Pushdown = None
         RowCount = None
         Ordering = []
-        Validates = true
+        Trusted = null
+        NonBlocking = null
         Insert = None
     }
 
@@ -161,4 +164,9 @@ module TableProvider =
 
     /// The engine trusts the offsets, dictionary keys and UTF-8 in the batches. Bad ones can then crash the process.
     let withoutValidation (provider: TableProvider) : TableProvider =
-        provider |> change (fun old -> { old with Validates = false })
+        provider |> change (fun old -> { old with Trusted = provider.Scan })
+
+    /// The scan may await but never blocks, as one over memory does not. It then runs on the engine's own threads,
+    /// which saves handing each batch over. A scan that blocks there stalls every query.
+    let nonBlocking (provider: TableProvider) : TableProvider =
+        provider |> change (fun old -> { old with NonBlocking = provider.Scan })

@@ -129,7 +129,11 @@ type internal QueryScope(name: string, text: string) =
             match op with
             | "is_wanted" ->
                 let wanted = not (left || ended || this.Token.IsCancellationRequested)
-                Task.FromResult { Message.empty with Json = Json.flag wanted }
+
+                Task.FromResult {
+                    Message.empty with
+                        Json = Json.flag wanted
+                }
             | _ -> HostObject.unknown op
 
 [<RequireQualifiedAccess>]

@@ -138,10 +138,25 @@ let slowConsumer () =
         Expect.isLessThan ahead (20L + 8L * int64 Environment.ProcessorCount) "batches ahead of the consumer"
         Expect.isLessThan ((Environment.WorkingSet - warm) >>> 20) 48L "MB of growth over 190 MB of rows"
 
+[<Scenario>]
+let collectorPressure () =
+    use ctx = Session.create ()
+    use frame = Session.sql "SELECT * FROM range(200000000)" ctx
+
+    let collections (consume: RecordBatch -> unit) =
+        let before = GC.CollectionCount 2
+        DataFrame.stream frame |> Seq.iter consume
+        GC.CollectionCount 2 - before
+
+    Expect.isLessThan (collections _.Dispose()) 3 "full collections over 1,600 MB of batches that are disposed"
+    collections ignore |> ignore
+    Expect.isLessThan (Environment.WorkingSet >>> 20) 900L "MB in use after 1,600 MB of batches that are dropped"
+
 [<Tests>]
 let tests =
     testList "memory" [
         Child.test "a sort, a grouping and a merge join of ten times the limit spill and finish" "spills"
         Child.test "a query that cannot spill says why" "cannotSpill"
+        Child.test "batches burden the collector only if they are not disposed" "collectorPressure"
         Child.test "a slow consumer of an endless provider holds constant memory" "slowConsumer"
     ]
