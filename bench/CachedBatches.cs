@@ -31,7 +31,7 @@ internal sealed class CachedBatches(IReadOnlyList<RecordBatch> batches, bool blo
         foreach (var (name, ctx) in served.Providers)
         {
             var memory = Over("the engine's memory", served.Memory, Race.WithinTenPercent);
-            Race.Run("cached: the group query over a provider's batches", settings, Over(name, ctx), memory);
+            Race.Run("cached: the group query over batches in memory", settings, Over(name, ctx), memory);
         }
     });
 

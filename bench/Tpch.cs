@@ -73,9 +73,13 @@ internal static class Tpch
         }
 
         var times = engines.Select(_ => new List<double>()).ToArray();
-        for (var round = 0; round < Math.Min(settings.Rounds, 3); round++)
+        var order = engines.Index().ToArray();
+        var random = new Random(number);
+        for (var round = 0; round < Math.Min(settings.Rounds, 5); round++)
         {
-            foreach (var (index, engine) in engines.Index())
+            // An engine that follows DuckDB finds its memory given back to the system, so none may always do so.
+            random.Shuffle(order);
+            foreach (var (index, engine) in order)
             {
                 var started = Stopwatch.GetTimestamp();
                 engine.Run(sql);

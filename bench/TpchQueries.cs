@@ -41,19 +41,22 @@ internal static partial class TpchQueries
 
         // The crate's copy of this answer lacks the last two digits of each key.
         var comparable = number == 11 ? rows.Select(row => new[] { (long)row[0]! / 100, row[1] }) : rows;
+
+        // The answers are rounded to two places. That of query 17 is three cents below the exact result.
+        var tolerance = number == 17 ? 0.04m : 0.005m;
         return answer.Zip(comparable)
             .Where(pair => pair.First.Split('|', StringSplitOptions.TrimEntries) is var cells
-                && (cells.Length != pair.Second.Length || !cells.Zip(pair.Second, Matches).All(same => same)))
+                && (cells.Length != pair.Second.Length || !cells.Zip(pair.Second, (cell, found) => Matches(cell, found, tolerance)).All(same => same)))
             .Select(pair => $"'{string.Join('|', pair.Second)}' instead of '{pair.First}'")
             .FirstOrDefault();
     }
 
-    /// <summary>The answers are rounded to two places.</summary>
-    private static bool Matches(string expected, object? found) => found switch
+    private static bool Matches(string expected, object? found, decimal tolerance) => found switch
     {
         string text => text.Trim() == expected,
+        System.Numerics.BigInteger whole => Matches(expected, (decimal)whole, tolerance),
         DateOnly date => date.ToString("O", CultureInfo.InvariantCulture) == expected,
-        _ => Math.Abs(Convert.ToDecimal(found, CultureInfo.InvariantCulture) - decimal.Parse(expected, CultureInfo.InvariantCulture)) <= 0.005m,
+        _ => Math.Abs(Convert.ToDecimal(found, CultureInfo.InvariantCulture) - decimal.Parse(expected, CultureInfo.InvariantCulture)) <= tolerance,
     };
 
     [GeneratedRegex(@":\d+")]

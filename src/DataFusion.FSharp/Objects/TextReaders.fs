@@ -4,7 +4,6 @@ namespace DataFusion.FSharp
 
 open System
 open System.Collections.Generic
-open System.Runtime.InteropServices
 open System.Text
 open Apache.Arrow
 open Apache.Arrow.Types
@@ -68,25 +67,12 @@ type internal TextReader(dataType: IArrowType) =
     inherit RunReader<string>(dataType)
     let mutable recent: RecentText[] = null
 
-    /// Whether all so far has been ASCII, which takes one pass where UTF-8 takes two.
-    let mutable isAscii = true
-
+    /// Latin-1 takes one pass less than UTF-8, and agrees with it on ASCII.
     member private this.Decode(index: int) : string =
         let bytes = this.Bytes index
-        let mutable text = null
 
-        if isAscii && bytes.Length > 0 then
-            // Nothing else has seen the new string yet.
-            text <- String('\000', bytes.Length)
-
-            let characters =
-                MemoryMarshal.CreateSpan(&MemoryMarshal.GetReference(text.AsSpan()), text.Length)
-
-            let mutable written = 0
-            isAscii <- Ascii.ToUtf16(bytes, characters, &written) = Buffers.OperationStatus.Done
-
-        if isAscii && bytes.Length > 0 then
-            text
+        if Ascii.IsValid bytes then
+            Encoding.Latin1.GetString bytes
         else
             Encoding.UTF8.GetString bytes
 
