@@ -27,8 +27,9 @@ type internal HostedScan
     let mutable reader: IAsyncEnumerator<RecordBatch> = null
     let mutable rows = 0L
     let mutable started = false
-    /// From the start of a read until the engine has its own reference to the batch.
-    let mutable busy = false
+    /// The reads that have started, and whose batch the engine may not yet hold. There can be two: the engine asks
+    /// again as soon as it has a batch, which may be before the thread that sent it has said so.
+    let mutable busy = 0
     let mutable closing = false
     let mutable disposed = false
 
@@ -117,8 +118,8 @@ type internal HostedScan
     member private this.Rest() : unit =
         let closed =
             lock gate (fun () ->
-                busy <- false
-                closing)
+                busy <- busy - 1
+                closing && busy = 0)
 
         if closed then
             this.Dispose None |> ignore
@@ -127,8 +128,8 @@ type internal HostedScan
         let mayRead =
             lock gate (fun () ->
                 started <- started || not closing && scope.Enter this
-                busy <- started && not closing && not disposed
-                busy)
+                busy <- busy + 1
+                started && not closing && not disposed)
 
         task {
             let mutable batch = null
@@ -153,7 +154,7 @@ type internal HostedScan
                         AfterSend = this.Rest
                 }
             else
-                lock gate (fun () -> busy <- false)
+                lock gate (fun () -> busy <- busy - 1)
                 let! thrown = this.Dispose failure
                 failure |> Option.orElse thrown |> Option.iter raise
                 return Message.empty
@@ -169,7 +170,7 @@ type internal HostedScan
             let idle =
                 lock gate (fun () ->
                     closing <- true
-                    not busy)
+                    busy = 0)
 
             if idle then
                 let! _ = this.Dispose None
@@ -179,7 +180,7 @@ type internal HostedScan
         }
 
     interface IScopedWork with
-        member _.IsBusy = busy
+        member _.IsBusy = busy > 0
 
     interface IHostObject with
         member this.Invoke(op, _) =

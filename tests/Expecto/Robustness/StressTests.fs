@@ -226,9 +226,55 @@ let leaks () =
     manyQueries ()
     settles ()
 
+/// Reads that complete on other threads race with the close of a stream that is left.
+let private overlaps () =
+    let overlapping, disposed = Counter(), Counter()
+    let batch = numberBatch [ 1L ]
+
+    let reader () =
+        let reading = ref false
+
+        {
+            new Collections.Generic.IAsyncEnumerator<Apache.Arrow.RecordBatch> with
+                member _.Current = batch
+
+                member _.MoveNextAsync() =
+                    reading.Value <- true
+
+                    ValueTask<bool>(
+                        Task.Run(fun () ->
+                            Thread.SpinWait 500
+                            reading.Value <- false
+                            true)
+                    )
+
+                member _.DisposeAsync() =
+                    if Volatile.Read &reading.contents then
+                        overlapping.Raise()
+
+                    disposed.Raise()
+                    ValueTask()
+        }
+
+    let batches = {
+        new Collections.Generic.IAsyncEnumerable<Apache.Arrow.RecordBatch> with
+            member _.GetAsyncEnumerator _ = reader ()
+    }
+
+    use ctx = sessionWith (TableProvider.create numberSchema (fun _ -> batches))
+    use frame = Session.sql "SELECT n FROM t" ctx
+
+    onThreads 8 (fun _ ->
+        for _ in 1..500 do
+            (DataFrame.stream frame |> Seq.head).Dispose())
+
+    eventually "every reader is disposed" (fun () -> disposed.Value = 4000L)
+    Expect.equal overlapping.Value 0L "readers disposed in the middle of a read"
+
 [<Tests>]
 let tests =
     testList "load" [
+        testCase "a reader is never disposed while it reads" overlaps
         Child.test "random operations from 16 threads give right results or documented exceptions" "stress"
         Child.test "100,000 queries, some failed, cancelled or abandoned, leave nothing behind" "leaks"
     ]
