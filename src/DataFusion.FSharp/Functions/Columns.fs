@@ -2,21 +2,9 @@ namespace DataFusion.FSharp
 
 open System
 open System.Buffers
-open System.Reflection
 open System.Runtime.CompilerServices
 open Apache.Arrow
 open Apache.Arrow.Types
-
-module internal Generic =
-    /// An instance of a generic class, for a type that is known only at run time.
-    let create (definition: Type) (argument: Type) (parameters: obj[]) : obj =
-        let flags =
-            BindingFlags.Instance
-            ||| BindingFlags.Public
-            ||| BindingFlags.NonPublic
-            ||| BindingFlags.DoNotWrapExceptions
-
-        Activator.CreateInstance(definition.MakeGenericType argument, flags, null, parameters, null)
 
 type internal IArgumentColumn =
     abstract Read: field: Field * column: IArrowArray * pooled: bool -> System.Array
@@ -47,8 +35,8 @@ type internal ArgumentColumns(inputs: LambdaInput list) =
             let field = Codec.FieldOf($"argument {index + 1}", input.ValueType)
             Field(field.Name, field.DataType, input.AcceptsNull))
 
-    let columns = [|
-        for input in inputs -> Generic.create typedefof<ArgumentColumn<_>> input.ValueType [||] :?> IArgumentColumn
+    let columns: IArgumentColumn[] = [|
+        for input in inputs -> Shapes.instantiate typedefof<ArgumentColumn<_>> [ input.ValueType ] []
     |]
 
     let read (user: FunctionUse) (batch: RecordBatch) (pooled: bool) : System.Array[] =

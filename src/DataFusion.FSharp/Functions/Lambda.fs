@@ -23,12 +23,10 @@ type internal Lambda = {
 
 [<RequireQualifiedAccess>]
 module internal Lambda =
-    let isGeneric (definition: Type) (candidate: Type) : bool =
-        candidate.IsGenericType && candidate.GetGenericTypeDefinition() = definition
-
     let private isOptional (valueType: Type) : bool =
-        [ typedefof<option<_>>; typedefof<voption<_>>; typedefof<Nullable<_>> ]
-        |> List.exists (fun definition -> isGeneric definition valueType)
+        match Shapes.ofType valueType with
+        | Shape.Optional _ -> true
+        | _ -> false
 
     /// How F# writes several parameters that are not curried.
     let private isTupled (parameter: Type) : bool =
@@ -137,7 +135,7 @@ module internal Lambda =
 
     /// The first `most` curried parameters, and what the function returns once it has them.
     let rec private curried (most: int) (signature: Type) : Type list * Type =
-        if most > 0 && isGeneric typedefof<obj -> obj> signature then
+        if most > 0 && Shapes.isInstanceOf typedefof<obj -> obj> signature then
             let rest, output = curried (most - 1) signature.GenericTypeArguments[1]
             signature.GenericTypeArguments[0] :: rest, output
         else

@@ -124,7 +124,7 @@ module internal RowCalls =
     /// What a task or an async computation gives.
     let awaitedType (output: Type) : Type option =
         [ typedefof<Task<_>>; typedefof<ValueTask<_>>; typedefof<Async<_>> ]
-        |> List.tryFind (fun definition -> Lambda.isGeneric definition output)
+        |> List.tryFind (fun definition -> Shapes.isInstanceOf definition output)
         |> Option.map (fun _ -> output.GenericTypeArguments[0])
 
     let create (lambda: Lambda) (arguments: ArgumentColumns) : IRowCalls =
@@ -136,4 +136,4 @@ module internal RowCalls =
         if List.contains value [ typeof<Void>; typeof<unit>; typeof<Task>; typeof<ValueTask> ] then
             raise (DataFusion.PlanException "A SQL function must return a value.")
 
-        Generic.create definition value [| lambda; arguments |] :?> IRowCalls
+        Shapes.instantiate definition [ value ] [ lambda; arguments ]
