@@ -19,11 +19,11 @@ public sealed partial class DataFrame : IDisposable
     internal FSharp.DataFrame Core { get; }
 
     /// <summary>Runs the query and returns all of its batches.</summary>
-    public IReadOnlyList<RecordBatch> Collect() => [.. Frames.collect(Core)];
+    public IReadOnlyList<RecordBatch> Collect() => Frames.collect(Core).ToArray();
 
     /// <inheritdoc cref="Collect"/>
     public async Task<IReadOnlyList<RecordBatch>> CollectAsync(CancellationToken cancellationToken = default) =>
-        [.. await Frames.collectAsync(cancellationToken, Core).ConfigureAwait(false)];
+        (await Frames.collectAsync(cancellationToken, Core).ConfigureAwait(false)).ToArray();
 
     /// <summary>The batches as they are produced. Each enumeration runs the query, and leaving it stops the query.</summary>
     public IEnumerable<RecordBatch> ExecuteStream() => Frames.stream(Core);

@@ -57,7 +57,8 @@ impl Turn {
         let (since, metrics) = (Instant::now(), runtime::engine().metrics());
         while since.elapsed() < PATIENCE && metrics.global_queue_depth() == 0 {
             if !HAS_WORK.swap(false, Ordering::Acquire) {
-                std::hint::spin_loop();
+                // The caller may need this very core to make the call.
+                std::thread::yield_now();
                 continue;
             }
             while let Some(work) = Self::next() {

@@ -66,7 +66,7 @@ async fn open(session: &Session, open: Open, request: &Message) -> Result<Arc<Fi
         partitions: (!partitions.is_empty()).then(|| partitions.to_vec()),
         definition: None,
     };
-    let table = FileTable::open(&session.state(), &open.path, open.format, open.options, declared).await?;
+    let table = FileTable::open(&*session.state(), &open.path, open.format, open.options, declared).await?;
     Ok(Arc::new(table))
 }
 

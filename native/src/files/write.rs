@@ -80,7 +80,7 @@ impl Write {
 pub async fn write(frame: &Frame, write: Write, scope: Option<HostObject>) -> Result<u64> {
     let state = frame.session.state();
     let target = Location::parse(&write.path)?;
-    target.store(&state)?;
+    target.store(&*state)?;
     let format = (state.get_file_format_factory(write.format.name()))
         .ok_or_else(|| config_datafusion_err!("The session cannot write {}", write.format.name()))?;
     let plan = LogicalPlanBuilder::copy_to(

@@ -12,12 +12,10 @@ use serde::Deserialize;
 
 use super::describe::describe;
 use super::expressions::Expressions;
+use crate::session::MOST_PARTITIONS;
 use crate::session::check_name;
 use crate::sql::names::columns::column_named;
 use crate::sql::names::pick_written;
-
-/// The engine allocates a queue for each pair of an input and an output partition.
-const MOST_PARTITIONS: usize = 1024;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]

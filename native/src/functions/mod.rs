@@ -44,7 +44,9 @@ fn deregister(state: &mut SessionState, name: &str) -> Result<bool> {
 }
 
 pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
-    let state = request.handle::<Session>(0)?.ctx.state_ref();
+    let session = request.handle::<Session>(0)?;
+    let ctx = session.change();
+    let state = ctx.state_ref();
     let mut state = state.write();
     match op {
         "register_scalar" => {

@@ -58,7 +58,7 @@ pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
         "register_function" => {
             check_name("table function", &name)?;
             let function = catalog::HostTableFunction { name: name.clone(), object: request.object(0)? };
-            session.ctx.register_udtf(&name, Arc::new(function));
+            session.change().register_udtf(&name, Arc::new(function));
         }
         _ => return unknown_operation(op),
     }

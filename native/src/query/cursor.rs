@@ -38,11 +38,12 @@ impl Cursor {
         Arc::new(Self { state: Mutex::new(State::Open(stream)), closed: CancellationToken::new() })
     }
 
-    /// The first reply: the schema, the first batches, and a handle for reading on.
-    pub async fn start(stream: SendableRecordBatchStream) -> Result<Message> {
+    /// The first reply: the first batches, a handle for reading on, and the schema unless it is the `known` one.
+    pub async fn start(stream: SendableRecordBatchStream, known: &SchemaRef) -> Result<Message> {
         let schema = stream.schema();
         let cursor = Self::new(stream);
-        let reply = cursor.next().await?.with_schema(schema);
+        let reply = cursor.next().await?;
+        let reply = if schema == *known { reply } else { reply.with_schema(schema) };
         Ok(if reply.json()? { reply } else { reply.with_handle(cursor) })
     }
 

@@ -38,7 +38,7 @@ impl Frame {
     }
 
     pub fn dataframe(&self) -> DataFrame {
-        DataFrame::new(self.session.state(), self.plan.clone())
+        DataFrame::new(self.session.state().clone(), self.plan.clone())
     }
 
     async fn stream(&self, plan: &LogicalPlan, request: &Message) -> Result<SendableRecordBatchStream> {
@@ -132,7 +132,7 @@ pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
     let frame = request.handle::<Frame>(0)?;
     match op {
         "copy" => Frame::reply(Arc::clone(&frame.session), frame.plan.clone()),
-        "start" => Cursor::start(frame.stream(&frame.plan, &request).await?).await,
+        "start" => Cursor::start(frame.stream(&frame.plan, &request).await?, frame.plan.schema().inner()).await,
         "collect" => Cursor::drain(frame.stream(&frame.plan, &request).await?).await,
         "count" => Ok(Message::from_json(&frame.count(&request).await?)),
         "text" | "cells" => {

@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::sync::{Arc, Weak};
 
 use datafusion::error::Result;
-use datafusion::execution::SessionStateBuilder;
 use datafusion::execution::memory_pool::{
     MemoryLimit, MemoryPool, PeakRecordingPool, TrackConsumersPool, UnboundedMemoryPool,
 };
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
+use datafusion::execution::{SessionState, SessionStateBuilder};
 use datafusion::prelude::SessionContext;
 use parking_lot::Mutex;
 use serde_json::{Value, json};
@@ -55,14 +55,14 @@ pub fn restore_pool(ctx: &SessionContext) -> Result<()> {
     Ok(())
 }
 
-pub fn statistics(ctx: &SessionContext) -> Value {
-    let runtime = ctx.runtime_env();
-    let spilling = super::spill::Spill::of(ctx).progress();
+pub fn statistics(state: &SessionState) -> Value {
+    let runtime = state.runtime_env();
+    let spilling = super::spill::Spill::of(state).progress();
     let threads = crate::bridge::runtime::engine().metrics();
     json!({
         "memoryInUse": runtime.memory_pool.reserved(),
         "peakMemory": PeakRecordingPool::from_pool(runtime.memory_pool.as_ref()).map_or(0, |pool| pool.max_reserved()),
-        "memoryLimit": limit_of(&runtime),
+        "memoryLimit": limit_of(runtime),
         "spillBytes": spilling.current_bytes,
         "spillFiles": spilling.active_files_count,
         "workers": threads.num_workers(),

@@ -6,25 +6,26 @@ mod overdraft;
 mod shadowing;
 pub mod spill;
 mod statements;
+mod states;
 mod tables;
 mod yielding;
 
 use std::sync::Arc;
 
-use chrono::SubsecRound;
 use datafusion::catalog::{CatalogProvider, SchemaProvider, TableProvider};
 use datafusion::common::{TableReference, plan_datafusion_err, plan_err};
 use datafusion::error::Result;
-use datafusion::execution::{SessionState, SessionStateBuilder};
-use datafusion::prelude::SessionContext;
+use datafusion::execution::SessionStateBuilder;
 
 use crate::bridge::{Message, unknown_operation};
 use crate::query::{self, Frame};
+pub use options::MOST_PARTITIONS;
 use options::Options;
+use states::{Change, State, States};
 use tables::Tables;
 
 pub struct Session {
-    pub ctx: SessionContext,
+    states: States,
     /// Whether SQL and plans may only read.
     pub read_only: bool,
 }
@@ -45,31 +46,35 @@ impl Session {
         }
         crate::functions::guard_growth(&mut state)?;
         let default_schema = state.config_options().catalog.default_schema.clone();
-        let session = Self { ctx: SessionContext::new_with_state(state), read_only: options.read_only };
+        let session = Self { states: States::new(state), read_only: options.read_only };
         session.catalog()?.register_schema(&default_schema, Arc::new(Tables::default()))?;
         for (key, value) in options.runtime_settings() {
-            options::set(&session.ctx, key, value).await?;
+            options::set(&session.change(), key, value).await?;
         }
         Ok(session)
     }
 
-    /// The state for one statement. Its `now()` is in whole microseconds, so that .NET's times can hold it.
-    pub fn state(&self) -> SessionState {
-        let mut state = self.ctx.state();
-        let start = &mut state.execution_props_mut().query_execution_start_time;
-        *start = start.map(|now| now.trunc_subsecs(6));
-        state
+    /// The state for one statement.
+    pub fn state(&self) -> State {
+        self.states.lend()
+    }
+
+    /// The context, for changing options and functions.
+    pub fn change(&self) -> Change<'_> {
+        self.states.change()
     }
 
     /// The default catalog.
     pub fn catalog(&self) -> Result<Arc<dyn CatalogProvider>> {
-        let name = self.ctx.state_ref().read().config_options().catalog.default_catalog.clone();
-        self.ctx.catalog(&name).ok_or_else(|| plan_datafusion_err!("The default catalog '{name}' does not exist"))
+        let state = self.state();
+        let name = &state.config_options().catalog.default_catalog;
+        let catalog = state.catalog_list().catalog(name);
+        catalog.ok_or_else(|| plan_datafusion_err!("The default catalog '{name}' does not exist"))
     }
 
-    /// The default schema. The session's lock is released before it is used, as it may run user code.
+    /// The default schema.
     fn schema(&self) -> Result<Arc<dyn SchemaProvider>> {
-        self.ctx.state_ref().read().schema_for_ref(TableReference::bare(""))
+        self.state().schema_for_ref(TableReference::bare(""))
     }
 
     /// Registers a table in the default schema, under exactly this name, which must be free.
@@ -93,7 +98,7 @@ impl Session {
     }
 
     async fn snapshot(&self, name: &str, request: &Message) -> Result<()> {
-        let plan = self.ctx.table(TableReference::bare(name)).await?.into_unoptimized_plan();
+        let plan = self.change().table(TableReference::bare(name)).await?.into_unoptimized_plan();
         let table = query::load(&self.state(), &plan, request.object(0).ok()).await?;
         self.replace(name, Arc::new(table))
     }
@@ -126,12 +131,12 @@ pub async fn dispatch(op: &str, request: Message) -> Result<Message> {
         "table_exists" => Ok(Message::from_json(&session.schema()?.table(&text()?).await?.is_some())),
         "table_names" => Ok(Message::from_json(&session.schema()?.table_names())),
         "snapshot" => session.snapshot(&text()?, &request).await.map(|()| Message::default()),
-        "get_option" => Ok(Message::from_json(&options::get(&session.ctx, &text()?)?)),
+        "get_option" => Ok(Message::from_json(&options::get(&session.state(), &text()?)?)),
         "set_option" => {
             let (key, value): (String, String) = request.json()?;
-            options::set(&session.ctx, &key, &value).await.map(|()| Message::default())
+            options::set(&session.change(), &key, &value).await.map(|()| Message::default())
         }
-        "statistics" => Ok(Message::from_json(&memory::statistics(&session.ctx))),
+        "statistics" => Ok(Message::from_json(&memory::statistics(&session.state()))),
         _ => unknown_operation(op),
     }
 }

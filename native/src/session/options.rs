@@ -7,6 +7,7 @@ use std::sync::Arc;
 use datafusion::common::{config_datafusion_err, config_err};
 use datafusion::config::ConfigOptions;
 use datafusion::error::Result;
+use datafusion::execution::SessionState;
 use datafusion::execution::runtime_env::{RuntimeEnv, RuntimeEnvBuilder};
 use datafusion::logical_expr::{LogicalPlan, SetVariable, Statement};
 use datafusion::prelude::{SessionConfig, SessionContext};
@@ -17,12 +18,14 @@ use super::spill::{self, Spill};
 
 const RUNTIME_PREFIX: &str = "datafusion.runtime.";
 const PARTITIONS: &str = "datafusion.execution.target_partitions";
+/// The engine allocates a queue for each pair of an input and an output partition.
+pub const MOST_PARTITIONS: usize = 1024;
 /// Each partition of a sort needs room for several batches, so a small limit is not split among many cores.
 const LEAST_FOR_PARTITION: usize = 16 << 20;
 /// The engine allocates and recurses by these numbers, and running out of memory or stack would end the process.
 const BOUNDS: [(&str, u64, u64); 3] = [
     ("datafusion.execution.batch_size", 1, 1 << 24),
-    (PARTITIONS, 0, 1024),
+    (PARTITIONS, 0, MOST_PARTITIONS as u64),
     ("datafusion.sql_parser.recursion_limit", 1, 1024),
 ];
 
@@ -93,7 +96,8 @@ fn set_config(options: &mut ConfigOptions, key: &str, value: &str) -> Result<()>
 
 pub async fn set(ctx: &SessionContext, key: &str, value: &str) -> Result<()> {
     if spill::KEYS.contains(&key) {
-        let outcome = Spill::of(ctx).set(&ctx.runtime_env(), key, Some(value));
+        let state = ctx.state();
+        let outcome = Spill::of(&state).set(state.runtime_env(), key, Some(value));
         return outcome.map_err(|error| refused(key, value, &error.message()));
     }
     if !key.starts_with(RUNTIME_PREFIX) {
@@ -106,12 +110,12 @@ pub async fn set(ctx: &SessionContext, key: &str, value: &str) -> Result<()> {
     restore_pool(ctx)
 }
 
-pub fn get(ctx: &SessionContext, key: &str) -> Result<Option<String>> {
+pub fn get(state: &SessionState, key: &str) -> Result<Option<String>> {
     if key == spill::FOLDER {
-        return Ok(Spill::of(ctx).folder());
+        return Ok(Spill::of(state).folder());
     }
-    let entries = ctx.copied_config().options().entries();
-    match entries.into_iter().chain(ctx.runtime_env().config_entries()).find(|entry| entry.key == key) {
+    let entries = state.config_options().entries();
+    match entries.into_iter().chain(state.runtime_env().config_entries()).find(|entry| entry.key == key) {
         Some(entry) => Ok(entry.value),
         None => config_err!("There is no option '{key}'"),
     }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use datafusion::common::{config_datafusion_err, resources_datafusion_err};
 use datafusion::error::{DataFusionError, Result};
+use datafusion::execution::SessionState;
 use datafusion::execution::disk_manager::{
     DEFAULT_MAX_TEMP_DIRECTORY_SIZE, DiskManagerBuilder, DiskManagerMode, SpillingProgress,
 };
@@ -47,8 +48,8 @@ impl Spill {
         DiskManager::builder().with_mode(mode).with_max_spill_merge_fan_in(DEFAULT_FAN_IN)
     }
 
-    pub fn of(ctx: &SessionContext) -> Arc<Self> {
-        ctx.state_ref().read().config().get_extension().expect("every session has spill settings")
+    pub fn of(state: &SessionState) -> Arc<Self> {
+        state.config().get_extension().expect("every session has spill settings")
     }
 
     pub fn folder(&self) -> Option<String> {

@@ -21,11 +21,12 @@ impl Session {
         }
         let plan = match plan {
             LogicalPlan::Statement(Statement::SetVariable(set)) => {
-                options::set(&self.ctx, &set.variable, &set.value).await?;
+                options::set(&self.change(), &set.variable, &set.value).await?;
                 return LogicalPlanBuilder::empty(false).build();
             }
             LogicalPlan::Statement(Statement::ResetVariable(reset)) if spill::KEYS.contains(&&*reset.variable) => {
-                Spill::of(&self.ctx).set(&self.ctx.runtime_env(), &reset.variable, None)?;
+                let state = self.state();
+                Spill::of(&state).set(state.runtime_env(), &reset.variable, None)?;
                 return LogicalPlanBuilder::empty(false).build();
             }
             LogicalPlan::Ddl(DdlStatement::CreateMemoryTable(create)) => {
@@ -34,15 +35,16 @@ impl Session {
             LogicalPlan::Ddl(_) | LogicalPlan::Statement(_) => plan,
             query => return Ok(query),
         };
-        let rest = self.ctx.execute_logical_plan(plan).await?;
-        memory::restore_pool(&self.ctx)?;
+        let ctx = self.change();
+        let rest = ctx.execute_logical_plan(plan).await?;
+        memory::restore_pool(&ctx)?;
         Ok(rest.into_unoptimized_plan())
     }
 
     /// Runs the query of `CREATE TABLE AS` first. DataFusion drops the table that `OR REPLACE` names
     /// before it runs the query, and so loses it when the query fails.
     async fn load_input(&self, mut create: CreateMemoryTable, scope: Option<HostObject>) -> Result<CreateMemoryTable> {
-        if create.or_replace || !self.ctx.table_exist(create.name.clone())? {
+        if create.or_replace || !self.change().table_exist(create.name.clone())? {
             let rows = query::load(&self.state(), &create.input, scope).await?;
             let source = provider_as_source(Arc::new(rows));
             create.input = Arc::new(LogicalPlanBuilder::scan(create.name.clone(), source, None)?.build()?);

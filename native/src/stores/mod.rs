@@ -19,7 +19,8 @@ fn register(session: &Session, store: &Store) -> Result<()> {
     let inner = store.build(&url).map_err(|error| {
         config_datafusion_err!("The object store for {url} cannot be used: {}", secrets.hide(&error.message()))
     })?;
-    session.ctx.register_object_store(&url, Arc::new(Redacting::new(url.to_string(), inner, secrets)));
+    let store = Arc::new(Redacting::new(url.to_string(), inner, secrets));
+    session.state().runtime_env().register_object_store(&url, store);
     Ok(())
 }
 

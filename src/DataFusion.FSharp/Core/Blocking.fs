@@ -41,7 +41,8 @@ module internal Blocking =
                 Diagnostics.Stopwatch.GetTimestamp() + Diagnostics.Stopwatch.Frequency / 2000L
 
             while not pending.IsCompleted && Diagnostics.Stopwatch.GetTimestamp() < deadline do
-                Thread.SpinWait 4
+                // The engine may need this very core to answer.
+                Thread.Yield() |> ignore
 
             Volatile.Write(&spinners.contents, 0)
 

@@ -107,18 +107,12 @@ module FrameOperations =
         /// Runs the query now, and returns a frame over its rows in the engine's memory.
         let cacheAsync (token: CancellationToken) (frame: DataFrame) : Task<DataFrame> =
             backgroundTask {
-                let handles = [| Steps.handleOf frame |]
+                let request = {
+                    Message.empty with
+                        Handles = [| Steps.handleOf frame |]
+                }
 
-                let! reply =
-                    QueryScope.run "cache" token (fun scope ->
-                        Bridge.call
-                            "frame.cache"
-                            {
-                                Message.ofObject scope with
-                                    Handles = handles
-                            }
-                            token)
-
+                let! reply = QueryScope.run "cache" (Bridge.call "frame.cache") token request
                 return DataFrame.ofReply reply
             }
 

@@ -21,15 +21,13 @@ module PlanBytes =
         backgroundTask {
             Guard.notNull (nameof bytes) bytes
 
-            let! reply =
-                QueryScope.run null token (fun scope ->
-                    let request = {
-                        Message.ofObject scope with
-                            Json = Json.text format
-                            Bytes = bytes
-                    }
+            let request = {
+                Message.ofJson (Json.text format) with
+                    Bytes = bytes
+            }
 
-                    Bridge.call "plans.read" (Session.address request session) token)
+            let! reply =
+                QueryScope.run null (Bridge.call "plans.read") token (Session.address request session)
 
             return DataFrame.ofReply reply
         }

@@ -19,19 +19,9 @@ module SqlParameters =
             let json =
                 Json.array [ Json.text sql; Json.array (Seq.map Json.text names); Json.flag mustAllBeUsed ]
 
-            let! reply =
-                QueryScope.run null token (fun scope ->
-                    let request =
-                        Session.address
-                            {
-                                Message.ofObject scope with
-                                    Json = json
-                            }
-                            session
-
-                    Values.send "sql.bind" values request token)
-
-            return new DataFrame(reply, (if reply.Schema.FieldsList.Count = 0 then null else sql), None)
+            let request = Session.address (Message.ofJson json) session
+            let! reply = QueryScope.run null (Values.send "sql.bind" values) token request
+            return DataFrame.ofStatement sql reply
         }
 
     let private positions (values: obj[]) : seq<string> =

@@ -65,7 +65,13 @@ type internal Cursor(schema: Schema, handle: NativeHandle option) =
 /// The result of a query as it streams. It starts at the first read.
 [<Sealed>]
 type internal QueryReader
-    (newScope: unit -> QueryScope, start: QueryScope -> Message, outer: CancellationToken, inner: CancellationToken) =
+    (
+        schema: Schema,
+        newScope: unit -> QueryScope,
+        start: QueryScope -> Message,
+        outer: CancellationToken,
+        inner: CancellationToken
+    ) =
     let linked =
         if outer.CanBeCanceled && inner.CanBeCanceled && outer <> inner then
             CancellationTokenSource.CreateLinkedTokenSource(outer, inner)
@@ -105,7 +111,7 @@ type internal QueryReader
                 let scope = newScope ()
                 scope.Token <- token
                 running <- Some(scope, None)
-                let! reply = Bridge.call "query.start" (start scope) token
+                let! reply = Bridge.callExpecting schema "query.start" (start scope) token
                 let cursor = Cursor.OfStart reply
                 running <- Some(scope, Some cursor)
                 // Cancellation stops the scans even while the consumer is not reading.

@@ -91,6 +91,10 @@ module DataFrame =
     /// The frame in a reply made by the native `Frame::reply`.
     let internal ofReply (reply: Message) : DataFrame = new DataFrame(reply, null, None)
 
+    /// As `ofReply`. A statement without columns has already taken effect, and its text may hold credentials.
+    let internal ofStatement (sql: string) (reply: Message) : DataFrame =
+        new DataFrame(reply, (if reply.Schema.FieldsList.Count = 0 then null else sql), None)
+
     let private given (frame: DataFrame) : DataFrame =
         Guard.notNull (nameof frame) frame
         frame
@@ -111,12 +115,12 @@ module DataFrame =
 
     /// The batches as they are produced. Each enumeration runs the query, and disposing its reader stops it.
     let streamAsync (token: CancellationToken) (frame: DataFrame) : IAsyncEnumerable<RecordBatch> =
-        schema frame |> ignore
+        let planned = schema frame
 
         {
             new IAsyncEnumerable<RecordBatch> with
                 member _.GetAsyncEnumerator inner =
-                    new QueryReader((fun () -> frame.NewScope "stream"), frame.Request, token, inner)
+                    new QueryReader(planned, (fun () -> frame.NewScope "stream"), frame.Request, token, inner)
         }
 
     /// The batches as they are produced. Each enumeration runs the query, and disposing its reader stops it.

@@ -160,10 +160,15 @@ module internal QueryScope =
             return reply
         }
 
-    /// Runs a native operation that executes a plan. `body` sends the scope as the message's first object, and the
-    /// operation gives it to `query::collect`, `query::load` or `run_plan`. `name` labels the span, or is null for none.
-    let run (name: string) (token: CancellationToken) (body: QueryScope -> Task<Message>) : Task<Message> =
-        within (QueryScope(name, null)) token body
+    /// Calls a native operation that executes a plan, with a new scope as the request's object. The operation gives
+    /// that to `query::collect`, `query::load` or `run_plan`. `name` labels the span, or is null for none.
+    let run
+        (name: string)
+        (call: Message -> CancellationToken -> Task<Message>)
+        (token: CancellationToken)
+        (request: Message)
+        : Task<Message> =
+        within (QueryScope(name, null)) token (fun scope -> call { request with Objects = [| scope |] } token)
 
     /// The scope that the native library sent, or one of its own for work that runs outside any.
     let ofRequest (request: Message) : QueryScope =

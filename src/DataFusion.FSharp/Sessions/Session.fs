@@ -93,18 +93,8 @@ module Session =
     /// Reads a table once and replaces it with a copy in the engine's memory.
     let snapshotAsync (name: string) (token: CancellationToken) (session: Session) : Task<unit> =
         backgroundTask {
-            let! _ =
-                QueryScope.run "snapshot" token (fun scope ->
-                    Bridge.call
-                        "session.snapshot"
-                        (address
-                            {
-                                Message.ofObject scope with
-                                    Json = named name
-                            }
-                            session)
-                        token)
-
+            let request = address (Message.ofJson (named name)) session
+            let! _ = QueryScope.run "snapshot" (Bridge.call "session.snapshot") token request
             return ()
         }
 
@@ -117,20 +107,9 @@ module Session =
     let sqlAsync (sql: string) (token: CancellationToken) (session: Session) : Task<DataFrame> =
         backgroundTask {
             Guard.notNull (nameof sql) sql
-
-            let! reply =
-                QueryScope.run null token (fun scope ->
-                    Bridge.call
-                        "session.sql"
-                        (address
-                            {
-                                Message.ofObject scope with
-                                    Json = Json.text sql
-                            }
-                            session)
-                        token)
-
-            return new DataFrame(reply, (if reply.Schema.FieldsList.Count = 0 then null else sql), None)
+            let request = address (Message.ofJson (Json.text sql)) session
+            let! reply = QueryScope.run null (Bridge.call "session.sql") token request
+            return DataFrame.ofStatement sql reply
         }
 
     /// Plans one SQL statement. DDL and SET take effect now; a query or an INSERT runs when the frame does.
