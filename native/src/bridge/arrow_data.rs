@@ -58,36 +58,42 @@ pub fn export_batch(batch: &RecordBatch) -> FFI_ArrowArray {
     FFI_ArrowArray::new(&StructArray::from(batch.clone()).into_data())
 }
 
-pub fn import_batch(array: FFI_ArrowArray, schema: &SchemaRef, checks: Checks) -> Result<RecordBatch> {
+/// `checks` is given the position of each column.
+pub fn import_batch(
+    array: FFI_ArrowArray,
+    schema: &SchemaRef,
+    checks: impl Fn(usize) -> Checks,
+) -> Result<RecordBatch> {
     let row_type = DataType::Struct(schema.fields().clone());
     // SAFETY: .NET has compared the batch's types with the schema, and its buffers with its lengths.
     let data = unsafe { from_ffi_and_data_type(array, row_type) }?;
-    let columns = (data.child_data().iter().zip(schema.fields()))
-        .map(|(column, field)| {
-            catching(|| import_column(column, checks))
+    let (_, rows, _, _, _, columns) = data.into_parts();
+    let columns = (columns.into_iter().zip(schema.fields()).enumerate())
+        .map(|(index, (column, field))| {
+            catching(|| import_column(column, checks(index)))
                 .map_err(|e| exec_datafusion_err!("column '{}' holds invalid data: {}", field.name(), e.message()))
         })
         .collect::<Result<_>>()?;
-    let options = RecordBatchOptions::new().with_row_count(Some(data.len()));
+    let options = RecordBatchOptions::new().with_row_count(Some(rows));
     Ok(RecordBatch::try_new_with_options(Arc::clone(schema), columns, &options)?)
 }
 
-fn import_column(data: &ArrayData, checks: Checks) -> Result<ArrayRef> {
+fn import_column(data: ArrayData, checks: Checks) -> Result<ArrayRef> {
     match checks {
         Checks::Layout => data.validate()?,
         Checks::Values if data.data_type() == &DataType::Utf8View => {
             data.validate()?;
             data.validate_nulls()?;
-            if !views::are_valid(data) {
+            if !views::are_valid(&data) {
                 data.validate_values()?;
             }
         }
         Checks::Values => {
             data.validate_full()?;
-            check_unions(data)?;
+            check_unions(&data)?;
         }
     }
-    Ok(make_array(data.clone()))
+    Ok(make_array(data))
 }
 
 /// `validate_full` does not look at a union's type ids and offsets.

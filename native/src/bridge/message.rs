@@ -67,13 +67,18 @@ impl Message {
         !self.batches.is_empty()
     }
 
+    /// The length of the first batch.
+    pub fn batch_rows(&self) -> Option<usize> {
+        self.batches.first().map(FFI_ArrowArray::len)
+    }
+
     /// Takes the first batch, as this message's schema describes it, with every value checked.
     pub fn take_batch(&mut self) -> Result<RecordBatch> {
-        self.take_batch_as(&self.schema()?, Checks::Values)
+        self.take_batch_as(&self.schema()?, |_| Checks::Values)
     }
 
     /// Takes the first batch, which .NET has compared with `schema`.
-    pub fn take_batch_as(&mut self, schema: &SchemaRef, checks: Checks) -> Result<RecordBatch> {
+    pub fn take_batch_as(&mut self, schema: &SchemaRef, checks: impl Fn(usize) -> Checks) -> Result<RecordBatch> {
         if !self.has_batch() {
             return Err(missing("batch"));
         }
@@ -84,6 +89,10 @@ impl Message {
         (self.handles.get(index).cloned())
             .and_then(|value| value.downcast().ok())
             .ok_or_else(|| missing(std::any::type_name::<T>()))
+    }
+
+    pub fn has_object(&self) -> bool {
+        !self.objects.is_empty()
     }
 
     pub fn object(&self, index: usize) -> Result<HostObject> {

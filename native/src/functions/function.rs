@@ -170,7 +170,7 @@ impl Function {
     pub fn results(&self, mut reply: Message, kept: Option<&NullBuffer>) -> Result<ArrayRef> {
         let checks = if self.declared.converts { Checks::Layout } else { Checks::Values };
         let batch = reply
-            .take_batch_as(&self.result, checks)
+            .take_batch_as(&self.result, |_| checks)
             .map_err(|e| exec_datafusion_err!("Function '{}' gave a bad result: {}", self.name(), e.message()))?;
         let Some(kept) = kept else { return Ok(Arc::clone(batch.column(0))) };
         let mut positions = vec![0; kept.len()];

@@ -188,6 +188,6 @@ impl ExecutionPlan for ScanExec {
     }
 
     fn execute(&self, partition: usize, context: Arc<TaskContext>) -> Result<SendableRecordBatchStream> {
-        Ok(scan::stream(self, partition, &context))
+        Ok(scan::batches(self, scan::deliveries(self, partition, &context)))
     }
 }

@@ -1,6 +1,7 @@
 //! Tables that .NET code provides.
 
 mod catalog;
+mod delivery;
 mod exec;
 mod filters;
 mod insert;

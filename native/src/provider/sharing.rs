@@ -3,14 +3,15 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
+use datafusion::common::internal_datafusion_err;
 use datafusion::common::tree_node::{Transformed, TransformedResult, TreeNode, TreeNodeRecursion};
 use datafusion::config::ConfigOptions;
 use datafusion::error::Result;
 use datafusion::execution::{SendableRecordBatchStream, TaskContext};
 use datafusion::physical_optimizer::PhysicalOptimizerRule;
 use datafusion::physical_plan::repartition::RepartitionExec;
-use datafusion::physical_plan::stream::RecordBatchStreamAdapter;
 use datafusion::physical_plan::{
     DisplayAs, DisplayFormatType, ExecutionPlan, ExecutionPlanProperties, Partitioning, PhysicalExpr, PlanProperties,
 };
@@ -18,7 +19,12 @@ use futures::StreamExt;
 use futures::stream::Fuse;
 use parking_lot::Mutex;
 
+use super::delivery::Delivery;
 use super::exec::ScanExec;
+use super::scan::{self, Deliveries};
+
+/// A read of memory ends sooner than a worker can sleep and be woken.
+const PATIENCE: Duration = Duration::from_micros(20);
 
 #[derive(Debug)]
 pub struct ShareScans;
@@ -52,7 +58,19 @@ fn deals_out_a_scan(dealer: &RepartitionExec) -> bool {
         && dealer.input().is::<ScanExec>()
 }
 
-type Inputs = Arc<[tokio::sync::Mutex<Fuse<SendableRecordBatchStream>>]>;
+type Input = tokio::sync::Mutex<Fuse<Deliveries>>;
+type Inputs = Arc<[Input]>;
+
+async fn next(input: &Input) -> Option<Result<Delivery>> {
+    let since = Instant::now();
+    while since.elapsed() < PATIENCE {
+        if let Ok(mut deliveries) = input.try_lock() {
+            return deliveries.next().await;
+        }
+        std::hint::spin_loop();
+    }
+    input.lock().await.next().await
+}
 
 struct SharedExec {
     input: Arc<dyn ExecutionPlan>,
@@ -66,17 +84,16 @@ impl SharedExec {
         Arc::new(Self { input, properties: Arc::clone(properties), unclaimed: Mutex::default() })
     }
 
-    fn claim(&self, output: usize, context: &Arc<TaskContext>) -> Result<Inputs> {
+    fn claim(&self, scan: &ScanExec, output: usize, context: &TaskContext) -> Inputs {
         let mut unclaimed = self.unclaimed.lock();
         if let Some(inputs) = unclaimed.get_mut(output).and_then(Option::take) {
-            return Ok(inputs);
+            return inputs;
         }
-        let open = |partition| Ok(self.input.execute(partition, Arc::clone(context))?.fuse().into());
-        let inputs: Inputs =
-            (0..self.input.output_partitioning().partition_count()).map(open).collect::<Result<_>>()?;
+        let open = |partition| scan::deliveries(scan, partition, context).fuse().into();
+        let inputs: Inputs = (0..self.input.output_partitioning().partition_count()).map(open).collect();
         let outputs = 0..self.properties.partitioning.partition_count();
         *unclaimed = outputs.map(|other| (other != output).then(|| Arc::clone(&inputs))).collect();
-        Ok(inputs)
+        inputs
     }
 }
 
@@ -106,16 +123,16 @@ impl ExecutionPlan for SharedExec {
 
     /// An output reads one partition of the scan to its end, and then helps with the others.
     fn execute(&self, output: usize, context: Arc<TaskContext>) -> Result<SendableRecordBatchStream> {
-        let inputs = self.claim(output, &context)?;
-        let batches = async_stream::stream! {
+        let scan = self.input.downcast_ref().ok_or_else(|| internal_datafusion_err!("only a scan can be shared"))?;
+        let inputs = self.claim(scan, output, &context);
+        let deliveries = async_stream::stream! {
             for turn in 0..inputs.len() {
-                let input = &inputs[(output + turn) % inputs.len()];
-                while let Some(batch) = async { input.lock().await.next().await }.await {
-                    yield batch;
+                while let Some(delivery) = next(&inputs[(output + turn) % inputs.len()]).await {
+                    yield delivery;
                 }
             }
         };
-        Ok(Box::pin(RecordBatchStreamAdapter::new(self.schema(), batches)))
+        Ok(scan::batches(scan, deliveries))
     }
 }
 

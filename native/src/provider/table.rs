@@ -34,6 +34,8 @@ pub struct Declaration {
     pub blocks: bool,
     pub filters: bool,
     counts: bool,
+    /// Whether counting runs user code, and so needs a host thread.
+    count_blocks: bool,
     inserts: bool,
 }
 
@@ -121,7 +123,11 @@ impl TableProvider for HostTable {
             (Planned::default(), self.object.clone())
         } else {
             let request = Message::from_json(&json!({ "filters": self.translate(filters) }));
-            let reply = self.object.call("plan", request).await?;
+            let reply = if filters.is_empty() && !self.declared.count_blocks {
+                self.object.call_here("plan", request).await?
+            } else {
+                self.object.call("plan", request).await?
+            };
             (reply.json::<Planned>()?, reply.object(0)?)
         };
         let all_columns = || (0..self.schema.fields().len()).collect::<Vec<_>>();

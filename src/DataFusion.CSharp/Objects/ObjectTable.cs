@@ -32,6 +32,8 @@ public static class ObjectTable
 
         public bool ValidatesBatches => false;
 
+        public bool IsNonBlocking => !FSharp.TableProviderModule.mayBlock(core);
+
         public IAsyncEnumerable<RecordBatch> ScanAsync(ScanRequest request, CancellationToken cancellationToken) =>
             core.Scan.Invoke(request.ToCore(cancellationToken));
 

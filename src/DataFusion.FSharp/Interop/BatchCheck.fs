@@ -3,7 +3,6 @@ namespace DataFusion.FSharp
 open System
 open System.Runtime.InteropServices
 open Apache.Arrow
-open Apache.Arrow.Types
 
 /// Compares batches with their schema. The C Data Interface carries neither types nor buffer sizes,
 /// so whatever is not caught here, the engine would read as something else or out of bounds.
@@ -12,9 +11,11 @@ module internal BatchCheck =
 
     let private fail (problem: string) : 'T = raise (Mismatch problem)
 
-    let private checkBuffers (dataType: IArrowType) (data: ArrayData) : unit =
+    let private checkBuffers (rules: ArrayRules) (data: ArrayData) : unit =
         let buffers = if isNull data.Buffers then [||] else data.Buffers
-        Array.iter BufferLease.checkAlive buffers
+
+        for buffer in buffers do
+            BufferLease.checkAlive buffer
 
         let slots =
             if data.Length = 0 then
@@ -22,86 +23,53 @@ module internal BatchCheck =
             else
                 int64 data.Offset + int64 data.Length
 
-        let count (expected: int) =
-            if buffers.Length <> expected then
-                fail $"expected {expected} buffers, found {buffers.Length}"
-
         let size (index: int) (role: string) (bytes: int64) =
             if int64 buffers[index].Length < bytes then
                 fail $"expected at least {bytes} bytes in its {role} buffer, found {buffers[index].Length}"
 
-        let withValidity (expected: int) =
-            count expected
+        let layout, rest = rules.Layout, rules.Rest
 
-            if not buffers[0].IsEmpty || data.NullCount > 0 then
-                size 0 "validity" ((slots + 7L) / 8L)
+        let expected =
+            match rest with
+            | DataBuffers.Absent -> layout.Length
+            | DataBuffers.ByOffsets -> layout.Length + 1
+            | DataBuffers.ByViews -> max layout.Length buffers.Length
 
-        let offsets (expected: int) (width: int) =
-            withValidity expected
+        // The buffers of a type that has none are not exported.
+        if expected > 0 && buffers.Length <> expected then
+            fail $"expected {expected} buffers, found {buffers.Length}"
 
-            if slots > 0L then
-                size 1 "offsets" ((slots + 1L) * int64 width)
+        if slots > 0L then
+            for index in 0 .. layout.Length - 1 do
+                if
+                    index > 0
+                    || not rules.HasValidity
+                    || data.NullCount > 0
+                    || not buffers[0].IsEmpty
+                then
+                    size index layout[index].Role (layout[index].Size slots)
 
-        let bytes (width: int) =
-            offsets 3 width
-
-            if slots > 0L then
-                let last = buffers[1].Span.Slice(int slots * width)
-
+            if rest.IsByOffsets then
                 let ending =
-                    if width = 4 then
-                        int64 (MemoryMarshal.Read<int> last)
+                    if layout[1].Bits = 32 then
+                        int64 (MemoryMarshal.Cast<byte, int>(buffers[1].Span)[int slots])
                     else
-                        MemoryMarshal.Read<int64> last
+                        MemoryMarshal.Cast<byte, int64>(buffers[1].Span)[int slots]
 
                 if ending < 0L then
                     fail $"expected offsets of zero or more, found {ending}"
 
                 size 2 "values" ending
 
-        let ranges (width: int64) =
-            withValidity 3
-            size 1 "offsets" (slots * width)
-            size 2 "sizes" (slots * width)
+    /// False if the array has another type. The names within a map's entries differ between Arrow libraries, and mean
+    /// nothing. The buffers matter only if something `isRead`s them.
+    let rec private checkArray (isRead: bool) (namesCount: bool) (rules: ArrayRules) (data: ArrayData) : bool =
+        if isNull data then
+            fail "expected an array within it, found null"
 
-        match dataType.TypeId, dataType with
-        | (ArrowTypeId.Null | ArrowTypeId.RunEndEncoded), _ -> ()
-        | (ArrowTypeId.String | ArrowTypeId.Binary), _ -> bytes 4
-        | (ArrowTypeId.LargeString | ArrowTypeId.LargeBinary), _ -> bytes 8
-        | (ArrowTypeId.StringView | ArrowTypeId.BinaryView), _ ->
-            withValidity (max 2 buffers.Length)
-            size 1 "views" (slots * 16L)
-        | (ArrowTypeId.List | ArrowTypeId.Map), _ -> offsets 2 4
-        | ArrowTypeId.LargeList, _ -> offsets 2 8
-        | ArrowTypeId.ListView, _ -> ranges 4L
-        | ArrowTypeId.LargeListView, _ -> ranges 8L
-        | (ArrowTypeId.Struct | ArrowTypeId.FixedSizeList), _ -> withValidity 1
-        | _, (:? UnionType as union) ->
-            count (if union.Mode = UnionMode.Dense then 2 else 1)
-            size 0 "type ids" slots
+        let mutable fits = rules.Fits(data.DataType, namesCount)
 
-            if union.Mode = UnionMode.Dense then
-                size 1 "offsets" (slots * 4L)
-        | _, (:? FixedWidthType as fixedWidth) ->
-            withValidity 2
-            size 1 "values" ((slots * int64 fixedWidth.BitWidth + 7L) / 8L)
-        | _ -> fail $"the type {ArrowTypes.describe dataType} is not supported"
-
-    let private checkColumn (field: Field) (length: int) (column: ArrayData) : unit =
-        let wrongType () =
-            fail $"expected type {ArrowTypes.describe field.DataType}, found {ArrowTypes.describe column.DataType}"
-
-        // The names within a map's entries differ between Arrow libraries, and mean nothing.
-        let rec visit (namesCount: bool) (declared: IArrowType) (data: ArrayData) : unit =
-            if isNull data then
-                fail "expected an array within it, found null"
-
-            let expected = ArrowTypes.storage declared
-            let found = ArrowTypes.storage data.DataType
-
-            if not (ArrowTypes.sameShape expected found) then
-                wrongType ()
-
+        if fits then
             if
                 data.Length < 0
                 || data.Offset < 0
@@ -111,83 +79,90 @@ module internal BatchCheck =
                 fail
                     $"its length ({data.Length}), offset ({data.Offset}) or null count ({data.NullCount}) is impossible"
 
-            checkBuffers expected data
-            let fields = ArrowTypes.fields expected
+            if isRead then
+                checkBuffers rules data
+
             let children = if isNull data.Children then [||] else data.Children
 
-            if fields.Length > 0 && children.Length <> fields.Length then
-                fail $"expected {fields.Length} child arrays, found {children.Length}"
+            if rules.Children.Length > 0 && children.Length <> rules.Children.Length then
+                fail $"expected {rules.Children.Length} child arrays, found {children.Length}"
 
-            for index in 0 .. fields.Length - 1 do
-                if
-                    namesCount
-                    && expected :? StructType
-                    && fields[index].Name <> (found :?> StructType).Fields[index].Name
-                then
-                    wrongType ()
+            for index in 0 .. rules.Children.Length - 1 do
+                fits <-
+                    fits
+                    && checkArray isRead (not rules.IsMap) rules.Children[index] children[index]
 
-                visit (expected.TypeId <> ArrowTypeId.Map) fields[index].DataType children[index]
+            if rules.Dictionary.IsSome then
+                fits <- fits && checkArray isRead true rules.Dictionary.Value data.Dictionary
 
-            match expected with
-            | :? DictionaryType as dictionary -> visit true dictionary.ValueType data.Dictionary
-            | _ -> ()
+        fits
 
-        visit true field.DataType column
+    let private checkColumn (field: Field) (rules: ArrayRules) (isSent: bool) (length: int) (column: ArrayData) : unit =
+        let refusesNulls = not field.IsNullable && rules.HasValidity
+        let countsNulls = refusesNulls && not (isNull column) && column.NullCount < 0
+
+        if not (checkArray (isSent || countsNulls) true rules column) then
+            fail $"expected type {ArrowTypes.describe field.DataType}, found {ArrowTypes.describe column.DataType}"
 
         if column.Length <> length then
             fail $"expected {length} rows, the length of the batch, found {column.Length}"
 
-        let canBeNull =
-            field.DataType.TypeId <> ArrowTypeId.Null
-            && field.DataType.TypeId <> ArrowTypeId.Union
-
-        if not field.IsNullable && canBeNull && column.GetNullCount() > 0 then
+        if refusesNulls && column.GetNullCount() > 0 then
             fail $"expected no nulls, as it is not nullable, found {column.GetNullCount()}"
 
     let private names (schema: Schema) : string =
         String.Join(", ", schema.FieldsList |> Seq.map _.Name)
 
-    let private columnProblem (schema: Schema) (batch: RecordBatch) (index: int) : string option =
-        let field = schema.FieldsList[index]
+    /// The check of the batches of one schema, of which the engine is sent the columns that `isSent` picks by position.
+    [<Sealed>]
+    type Checker(schema: Schema, isSent: int -> bool) =
+        let fields = Array.ofSeq schema.FieldsList
+        let rules = fields |> Array.map (fun field -> ArrayRules field.DataType)
+        let sent = Array.init fields.Length isSent
+        let mutable lastNamed = schema
 
-        try
-            let name = batch.Schema.FieldsList[index].Name
+        let checkAt (batch: RecordBatch) (index: int) : unit =
+            if not (obj.ReferenceEquals(batch.Schema, lastNamed)) then
+                let name = batch.Schema.FieldsList[index].Name
 
-            if name <> field.Name then
-                fail $"expected that name at position {index + 1}, found '{name}'"
+                if name <> fields[index].Name then
+                    fail $"expected that name at position {index + 1}, found '{name}'"
 
             match batch.Column index with
             | null -> fail "expected an array, found null"
-            | column -> checkColumn field batch.Length column.Data
+            | column -> checkColumn fields[index] rules[index] sent[index] batch.Length column.Data
 
-            None
-        with
-        | Mismatch problem -> Some $"column '{field.Name}': {problem}"
-        // Apache.Arrow has no other way to tell that a buffer was disposed.
-        | :? NullReferenceException
-        | :? ObjectDisposedException -> Some $"column '{field.Name}': its memory has been disposed"
+        /// The first way in which the batch differs from the schema, if there is one.
+        member _.Problem(batch: RecordBatch) : string option =
+            if isNull batch then
+                Some "expected a batch, found null"
+            elif
+                batch.ColumnCount <> fields.Length
+                || batch.Schema.FieldsList.Count <> fields.Length
+            then
+                let found =
+                    if batch.ColumnCount <> fields.Length then
+                        batch.ColumnCount
+                    else
+                        batch.Schema.FieldsList.Count
+
+                Some $"expected {fields.Length} columns ({names schema}), found {found} ({names batch.Schema})"
+            else
+                let mutable index = 0
+
+                try
+                    while index < fields.Length do
+                        checkAt batch index
+                        index <- index + 1
+
+                    lastNamed <- batch.Schema
+                    None
+                with
+                | Mismatch problem -> Some $"column '{fields[index].Name}': {problem}"
+                // Apache.Arrow has no other way to tell that a buffer was disposed.
+                | :? NullReferenceException
+                | :? ObjectDisposedException -> Some $"column '{fields[index].Name}': its memory has been disposed"
 
     /// The first way in which the batch differs from the schema, if there is one.
     let problem (schema: Schema) (batch: RecordBatch) : string option =
-        let expected = schema.FieldsList.Count
-
-        if isNull batch then
-            Some "expected a batch, found null"
-        elif batch.ColumnCount <> expected || batch.Schema.FieldsList.Count <> expected then
-            let found =
-                if batch.ColumnCount <> expected then
-                    batch.ColumnCount
-                else
-                    batch.Schema.FieldsList.Count
-
-            Some $"expected {expected} columns ({names schema}), found {found} ({names batch.Schema})"
-        else
-            let rec from (index: int) =
-                if index = expected then
-                    None
-                else
-                    match columnProblem schema batch index with
-                    | None -> from (index + 1)
-                    | found -> found
-
-            from 0
+        Checker(schema, (fun _ -> true)).Problem batch

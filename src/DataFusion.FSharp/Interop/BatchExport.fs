@@ -19,26 +19,27 @@ module internal BatchExport =
 
     /// The structs and buffers of one batch. The engine releases a batch as a whole.
     [<Sealed>]
-    type private Export() =
-        let blocks = ResizeArray<nativeint>()
-        let leases = ResizeArray<BufferLease>()
+    type private Export(columns: int) =
+        let leases = ResizeArray<BufferLease>(columns + 2)
+        /// The newest block. Each starts with the address of the one before.
+        let mutable last = 0n
         let mutable next = 0n
         let mutable room = 0
 
-        member _.Allocate(bytes: int) : nativeint =
-            if bytes > room then
-                room <- max bytes 2048
-                next <- IntPtr(NativeMemory.AllocZeroed(unativeint room))
-                blocks.Add next
+        /// Room for this many values of a multiple of eight bytes.
+        member _.Allocate<'T when 'T: unmanaged>(count: int) : nativeptr<'T> =
+            let bytes = count * sizeof<'T>
+
+            if bytes > room || last = 0n then
+                room <- max bytes 1016
+                let block = IntPtr(NativeMemory.Alloc(unativeint (room + 8)))
+                NativePtr.write (NativePtr.ofNativeInt block) last
+                last <- block
+                next <- block + 8n
 
             room <- room - bytes
             next <- next + nativeint bytes
-            next - nativeint bytes
-
-        member this.Write(values: 'T[] when 'T: unmanaged) : nativeint =
-            let start = this.Allocate((values.Length * sizeof<'T> + 7) &&& ~~~7)
-            values |> Array.iteri (NativePtr.set (NativePtr.ofNativeInt<'T> start))
-            start
+            NativePtr.ofNativeInt (next - nativeint bytes)
 
         member _.Lease(buffer: ArrowBuffer) : nativeint =
             let lease = BufferLease.acquire buffer
@@ -49,7 +50,9 @@ module internal BatchExport =
             for lease in leases do
                 Abi.guard (fun () -> BufferLease.release lease)
 
-            for block in blocks do
+            while last <> 0n do
+                let block = last
+                last <- NativePtr.read (NativePtr.ofNativeInt block)
                 NativeMemory.Free(block.ToPointer())
 
     let private releaseCallback: Abi.ReleaseArray =
@@ -75,70 +78,93 @@ module internal BatchExport =
         NativeMemory.Clear(block, 64un)
         IntPtr block
 
-    let private buffersOf (export: Export) (dataType: IArrowType) (data: ArrayData) : nativeint[] =
-        let address (index: int) (buffer: ArrowBuffer) =
-            if data.Length > 0 && not buffer.IsEmpty then
-                export.Lease buffer
-            elif index = 0 && dataType.TypeId <> ArrowTypeId.Union then
-                0n
-            else
-                zeros
-
-        match dataType.TypeId with
-        | ArrowTypeId.Null
-        | ArrowTypeId.RunEndEncoded -> [||]
-        | ArrowTypeId.StringView
-        | ArrowTypeId.BinaryView ->
-            let buffers = if data.Length = 0 then data.Buffers[..1] else data.Buffers
-            let sizes = buffers[2..] |> Array.map (fun buffer -> int64 buffer.Length)
-            Array.append (Array.mapi address buffers) [| export.Write sizes |]
-        | _ -> Array.mapi address data.Buffers
-
-    let private node (export: Export) (length: int) (buffers: nativeint[]) (children: nativeint[]) : Abi.ArrowArray = {
+    /// An array with room for its buffers and children, which are yet to be filled in.
+    let private node (export: Export) (length: int) (buffers: int) (children: int) : Abi.ArrowArray = {
         Length = int64 length
         NullCount = 0L
         Offset = 0L
-        BufferCount = int64 buffers.Length
-        ChildCount = int64 children.Length
-        Buffers = export.Write buffers
-        Children = export.Write children
+        BufferCount = int64 buffers
+        ChildCount = int64 children
+        Buffers = NativePtr.toNativeInt (export.Allocate<nativeint> buffers)
+        Children = NativePtr.toNativeInt (export.Allocate<nativeint> children)
         Dictionary = 0n
         ReleaseArray = release
         PrivateData = 0n
     }
 
+    let private set (addresses: nativeint) (index: int) (address: nativeint) : unit =
+        NativePtr.set (NativePtr.ofNativeInt addresses) index address
+
     let rec private column (export: Export) (data: ArrayData) : nativeint =
         let dataType = ArrowTypes.storage data.DataType
-        let nested = dataType :? NestedType && not (isNull data.Children)
+        let kind = dataType.TypeId
+        let hasViews = kind = ArrowTypeId.StringView || kind = ArrowTypeId.BinaryView
+
+        let buffers =
+            match kind with
+            | ArrowTypeId.Null
+            | ArrowTypeId.RunEndEncoded -> 0
+            | _ when hasViews && data.Length = 0 -> 2
+            | _ -> data.Buffers.Length
 
         let children =
-            if nested then
-                Array.map (column export) data.Children
+            if not (isNull data.Children) && dataType :? NestedType then
+                data.Children
             else
                 [||]
 
-        export.Write [|
-            {
-                node export data.Length (buffersOf export dataType data) children with
-                    NullCount = if dataType :? UnionType then 0L else int64 data.NullCount
-                    Offset = if data.Length = 0 then 0L else int64 data.Offset
-                    Dictionary =
-                        if dataType :? DictionaryType then
-                            column export data.Dictionary
-                        else
-                            0n
-            }
-        |]
+        let array =
+            node export data.Length (if hasViews then buffers + 1 else buffers) children.Length
+
+        for index in 0 .. buffers - 1 do
+            let buffer = data.Buffers[index]
+
+            if data.Length > 0 && not buffer.IsEmpty then
+                set array.Buffers index (export.Lease buffer)
+            else
+                set array.Buffers index (if index = 0 && kind <> ArrowTypeId.Union then 0n else zeros)
+
+        // The last buffer of views has the sizes of those that they point into.
+        if hasViews then
+            let sizes = export.Allocate<int64>(buffers - 2)
+            set array.Buffers buffers (NativePtr.toNativeInt sizes)
+
+            for index in 2 .. buffers - 1 do
+                NativePtr.set sizes (index - 2) (int64 data.Buffers[index].Length)
+
+        for index in 0 .. children.Length - 1 do
+            set array.Children index (column export children[index])
+
+        let address = export.Allocate<Abi.ArrowArray> 1
+
+        NativePtr.write address {
+            array with
+                NullCount =
+                    if kind = ArrowTypeId.Union then
+                        0L
+                    else
+                        int64 data.NullCount
+                Offset = if data.Length = 0 then 0L else int64 data.Offset
+                Dictionary =
+                    if kind = ArrowTypeId.Dictionary then
+                        column export data.Dictionary
+                    else
+                        0n
+        }
+
+        NativePtr.toNativeInt address
 
     /// Exports a batch that BatchCheck has passed.
     let export (batch: RecordBatch) : Abi.ArrowArray =
-        let export = Export()
+        let export = Export batch.ColumnCount
 
         try
-            let columns =
-                Array.init batch.ColumnCount (fun index -> column export (batch.Column index).Data)
+            let root = node export batch.Length 1 batch.ColumnCount
+            set root.Buffers 0 0n
 
-            let root = node export batch.Length [| 0n |] columns
+            for index in 0 .. batch.ColumnCount - 1 do
+                set root.Children index (column export (batch.Column index).Data)
+
             Interlocked.Increment &live.contents |> ignore
 
             {

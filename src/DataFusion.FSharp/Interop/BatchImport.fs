@@ -87,36 +87,18 @@ module internal BatchImport =
     /// The interface does not carry the sizes of buffers, which follow from the type.
     let private sizes (dataType: IArrowType) (array: Abi.ArrowArray) : int64[] =
         let slots = array.Offset + array.Length
-        let bits (width: int) = (slots * int64 width + 7L) / 8L
         let buffer (index: int64) = item<nativeint> array.Buffers index
+        let struct (layout, rest) = BufferLayout.ofType dataType
+        let bySlots = layout |> Array.map _.Size(slots)
 
-        match dataType.TypeId, dataType with
-        | (ArrowTypeId.Null | ArrowTypeId.RunEndEncoded), _ -> [||]
-        | (ArrowTypeId.String | ArrowTypeId.Binary), _ -> [|
-            bits 1
-            bits 32 + 4L
-            int64 (item<int> (buffer 1L) slots)
-          |]
-        | (ArrowTypeId.LargeString | ArrowTypeId.LargeBinary), _ -> [|
-            bits 1
-            bits 64 + 8L
-            item<int64> (buffer 1L) slots
-          |]
-        | (ArrowTypeId.StringView | ArrowTypeId.BinaryView), _ ->
+        match rest with
+        | DataBuffers.Absent -> bySlots
+        | DataBuffers.ByOffsets when layout[1].Bits = 32 ->
+            Array.append bySlots [| int64 (item<int> (buffer 1L) slots) |]
+        | DataBuffers.ByOffsets -> Array.append bySlots [| item<int64> (buffer 1L) slots |]
+        | DataBuffers.ByViews ->
             let lengths = buffer (array.BufferCount - 1L)
-            Array.append [| bits 1; bits 128 |] (Array.init (int array.BufferCount - 3) (int64 >> item<int64> lengths))
-        | (ArrowTypeId.List | ArrowTypeId.Map), _ -> [| bits 1; bits 32 + 4L |]
-        | ArrowTypeId.LargeList, _ -> [| bits 1; bits 64 + 8L |]
-        | ArrowTypeId.ListView, _ -> [| bits 1; bits 32; bits 32 |]
-        | ArrowTypeId.LargeListView, _ -> [| bits 1; bits 64; bits 64 |]
-        | (ArrowTypeId.Struct | ArrowTypeId.FixedSizeList), _ -> [| bits 1 |]
-        | _, (:? UnionType as union) ->
-            if union.Mode = UnionMode.Dense then
-                [| bits 8; bits 32 |]
-            else
-                [| bits 8 |]
-        | _, (:? FixedWidthType as fixedWidth) -> [| bits 1; bits fixedWidth.BitWidth |]
-        | _ -> raise (NotSupportedException $"The type {ArrowTypes.describe dataType} is not supported.")
+            Array.append bySlots (Array.init (int array.BufferCount - 3) (int64 >> item<int64> lengths))
 
     let rec private column (import: Import) (declared: IArrowType) (address: nativeint) : ArrayData =
         let array = item<Abi.ArrowArray> address 0L

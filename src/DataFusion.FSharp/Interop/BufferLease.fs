@@ -71,6 +71,10 @@ module internal BufferLease =
                 managerOwner.SetValue(manager, deferred)
                 deferred)
 
+    /// Whether the buffer owns its memory, rather than being a view of memory that someone else has.
+    let isOwned (buffer: ArrowBuffer) : bool =
+        not (isNull sharedHandle || isNull (sharedHandle.GetValue buffer))
+
     /// Apache.Arrow counts references to most buffers. Those of an IPC batch are uncounted views of one
     /// block, which refuses to be disposed while it is pinned; such a block gets a DeferredOwner instead.
     let private uncountedBlock (buffer: ArrowBuffer) : NativeMemoryManager =
@@ -79,7 +83,7 @@ module internal BufferLease =
         if
             not (isNull sharedHandle || isNull managerOwner)
             && MemoryMarshal.TryGetMemoryManager<byte, NativeMemoryManager>(buffer.Memory, &manager)
-            && isNull (sharedHandle.GetValue buffer)
+            && not (isOwned buffer)
         then
             manager
         else

@@ -45,12 +45,8 @@ module ObjectTables =
                 else
                     Fields.schemaOf typeof<'T>
 
-            let isInert =
-                (items :? 'T[]
-                 || items :? List<'T>
-                 || items :? list<'T>
-                 || items :? Collections.Immutable.ImmutableArray<'T>)
-                && Inertness.ofType typeof<'T>
+            let isInMemory = Scan.isInMemory items
+            let isInert = isInMemory && Inertness.ofType typeof<'T>
 
             let scanning (scan: ScanRequest -> IAsyncEnumerable<RecordBatch>) =
                 trusted schema scan |> if isInert then TableProvider.nonBlocking else id
@@ -60,7 +56,7 @@ module ObjectTables =
                 |> TableProvider.withPartitions (
                     Math.Clamp(list.Count / RowsInPartition, 1, Environment.ProcessorCount)
                 )
-                |> TableProvider.withRowCount (fun () -> ExactRows(int64 list.Count))
+                |> TableProvider.counting (not isInMemory) (fun () -> ExactRows(int64 list.Count))
 
             let sequential = scanning (fun request -> ObjectScans.ofSeq request items)
 

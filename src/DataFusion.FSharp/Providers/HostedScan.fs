@@ -24,9 +24,11 @@ type internal HostedScan
     let mutable context = scope.Context
     let mutable span: Activity = null
     let mutable expected: Schema = null
+    let mutable checker = Unchecked.defaultof<BatchCheck.Checker>
     let mutable reader: IAsyncEnumerator<RecordBatch> = null
     let mutable rows = 0L
     let mutable started = false
+    let mutable replied = false
     /// The reads that have started, and whose batch the engine may not yet hold. There can be two: the engine asks
     /// again as soon as it has a batch, which may be before the thread that sent it has said so.
     let mutable busy = 0
@@ -43,6 +45,8 @@ type internal HostedScan
         context <- inside
         expected <- asked.Schema
 
+        checker <- BatchCheck.Checker(expected, fun index -> columns |> Option.forall (snd >> Array.contains index))
+
         Telemetry.within context (fun () ->
             match Fault.blame (fun () -> what) (fun () -> provider.Scan asked) with
             | null -> raise (ExecutionException $"{what} returned null instead of a sequence of batches.")
@@ -52,8 +56,27 @@ type internal HostedScan
         if isNull reader then
             raise (ExecutionException $"{what} returned a sequence whose reader is null.")
 
-    let accept (batch: RecordBatch) : RecordBatch =
-        match BatchCheck.problem expected batch with
+    let move () : ValueTask<bool> =
+        if isNull reader then
+            start ()
+
+        try
+            if obj.ReferenceEquals(context, scope.Context) then
+                reader.MoveNextAsync()
+            else
+                Telemetry.within context reader.MoveNextAsync
+        with error ->
+            raise (Fault.ofUserCode what error)
+
+    /// The reader's batch, with the columns that the query needs.
+    let accept () : RecordBatch =
+        let batch =
+            try
+                reader.Current
+            with error ->
+                raise (Fault.ofUserCode what error)
+
+        match checker.Problem batch with
         | Some problem ->
             raise (ExecutionException $"Table '{table}' gave a batch that does not match its schema: {problem}.")
         | None -> rows <- rows + int64 batch.Length
@@ -61,26 +84,7 @@ type internal HostedScan
         match columns with
         | Some(schema, indices) ->
             new RecordBatch(schema, indices |> Array.map (fun index -> batch.Column index), batch.Length)
-        | None -> new RecordBatch(expected, batch.Arrays, batch.Length)
-
-    /// The next batch, or null at the end.
-    let next () : Task<RecordBatch> =
-        task {
-            if isNull reader then
-                start ()
-
-            let mutable batch = ValueNone
-
-            try
-                let! more = Telemetry.within context reader.MoveNextAsync
-
-                if more then
-                    batch <- ValueSome reader.Current
-            with error ->
-                raise (Fault.ofUserCode what error)
-
-            return batch |> ValueOption.map accept |> ValueOption.toObj
-        }
+        | None -> batch
 
     /// Disposes the reader unless that has been done, and returns what that threw. The query hears of it too, since
     /// it may have stopped reading.
@@ -124,6 +128,64 @@ type internal HostedScan
         if closed then
             this.Dispose None |> ignore
 
+    /// The first reply says whether the engine can do without a host thread for the rest.
+    member private this.Reply() : Message =
+        let isFirst = not replied
+        replied <- true
+
+        let message = {
+            Message.empty with
+                Json =
+                    if isFirst && (box reader :? IReadsMemory) then
+                        Json.flag true
+                    else
+                        null
+                Batches = [| accept () |]
+                IsChecked = true
+                AfterSend = this.Rest
+        }
+
+        if TableProvider.isValidated provider then
+            PassedColumns.mark message
+        else
+            message
+
+    /// Ends a read that has no batch, and with it the scan. What a cancelled scan throws is no failure.
+    member private this.End(error: exn option) : Task<Message> =
+        task {
+            let failure =
+                error |> Option.filter (fun _ -> not cancellation.IsCancellationRequested)
+
+            lock gate (fun () -> busy <- busy - 1)
+            let! thrown = this.Dispose failure
+            failure |> Option.orElse thrown |> Option.iter raise
+            return Message.empty
+        }
+
+    member private this.Moved(more: bool) : Task<Message> =
+        try
+            if more then
+                Task.FromResult(this.Reply())
+            else
+                this.End None
+        with error ->
+            this.End(Some error)
+
+    member private this.Await(moving: ValueTask<bool>) : Task<Message> =
+        task {
+            let mutable more = false
+            let mutable failure = None
+
+            try
+                let! moved = moving
+                more <- moved
+            with error ->
+                failure <- Some(Fault.ofUserCode what error)
+
+            return! if failure.IsSome then this.End failure else this.Moved more
+        }
+
+    /// A reader that has its batch at once is spared the cost of a task.
     member private this.Read() : Task<Message> =
         let mayRead =
             lock gate (fun () ->
@@ -131,34 +193,15 @@ type internal HostedScan
                 busy <- busy + 1
                 started && not closing && not disposed)
 
-        task {
-            let mutable batch = null
-            let mutable failure = None
+        try
+            let moving = if mayRead then move () else ValueTask<bool> false
 
-            try
-                if mayRead then
-                    let! read = next ()
-                    batch <- read
-            with error ->
-                failure <-
-                    if cancellation.IsCancellationRequested then
-                        None
-                    else
-                        Some error
-
-            if not (isNull batch) then
-                return {
-                    Message.empty with
-                        Batches = [| batch |]
-                        IsChecked = true
-                        AfterSend = this.Rest
-                }
+            if moving.IsCompletedSuccessfully then
+                this.Moved moving.Result
             else
-                lock gate (fun () -> busy <- busy - 1)
-                let! thrown = this.Dispose failure
-                failure |> Option.orElse thrown |> Option.iter raise
-                return Message.empty
-        }
+                this.Await moving
+        with error ->
+            this.End(Some error)
 
     member private this.Close() : Task<Message> =
         task {

@@ -144,10 +144,11 @@ module internal HostedTable =
                         "name", Json.text name
                         "partitions", Json.number (int64 capabilities.Partitions)
                         "ordering", Json.array (List.map sortKey capabilities.Ordering)
-                        "validates", Json.flag (not (obj.ReferenceEquals(capabilities.Trusted, provider.Scan)))
-                        "blocks", Json.flag (not (obj.ReferenceEquals(capabilities.NonBlocking, provider.Scan)))
+                        "validates", Json.flag (TableProvider.isValidated provider)
+                        "blocks", Json.flag (TableProvider.mayBlock provider)
                         "filters", Json.flag capabilities.Pushdown.IsSome
                         "counts", Json.flag capabilities.RowCount.IsSome
+                        "countBlocks", Json.flag capabilities.CountBlocks
                         "inserts", Json.flag capabilities.Insert.IsSome
                     ]
         }

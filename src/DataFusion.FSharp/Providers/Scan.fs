@@ -7,6 +7,27 @@ open System.Threading.Tasks
 open Apache.Arrow
 open Apache.Arrow.Ipc
 
+/// Marks a reader that goes through a collection in memory, and so runs no user code.
+type internal IReadsMemory = interface end
+
+/// An ordinary reader as an asynchronous one.
+type private SeqReader<'T>(source: IEnumerator<'T>, token: CancellationToken) =
+    interface IAsyncEnumerator<'T> with
+        member _.Current = source.Current
+
+        member _.MoveNextAsync() =
+            token.ThrowIfCancellationRequested()
+            ValueTask<bool>(source.MoveNext())
+
+        member _.DisposeAsync() =
+            source.Dispose()
+            ValueTask()
+
+[<Sealed>]
+type private MemoryReader<'T>(source: IEnumerator<'T>, token: CancellationToken) =
+    inherit SeqReader<'T>(source, token)
+    interface IReadsMemory
+
 /// Making and reading asynchronous sequences, for which F# has no syntax.
 [<RequireQualifiedAccess>]
 module Scan =
@@ -36,6 +57,13 @@ module Scan =
                     ValueTask()
         }
 
+    /// Whether counting and reading the sequence cannot block. A subclass of List may do anything.
+    let internal isInMemory (items: seq<'T>) : bool =
+        items :? 'T[]
+        || items :? list<'T>
+        || items :? Collections.Immutable.ImmutableArray<'T>
+        || items.GetType() = typeof<List<'T>>
+
     /// An ordinary sequence, which may block. It is enumerated anew for each reader.
     let ofSeq (items: seq<'T>) : IAsyncEnumerable<'T> =
         Guard.notNull (nameof items) items
@@ -44,18 +72,10 @@ module Scan =
             let source = items.GetEnumerator()
             Guard.notNull "enumerator" source
 
-            {
-                new IAsyncEnumerator<'T> with
-                    member _.Current = source.Current
-
-                    member _.MoveNextAsync() =
-                        token.ThrowIfCancellationRequested()
-                        ValueTask<bool>(source.MoveNext())
-
-                    member _.DisposeAsync() =
-                        source.Dispose()
-                        ValueTask()
-            })
+            if isInMemory items then
+                new MemoryReader<'T>(source, token)
+            else
+                new SeqReader<'T>(source, token))
 
     /// An Arrow stream, such as an IPC reader. Disposing the sequence's reader disposes the stream.
     let ofStream (stream: IArrowArrayStream) : IAsyncEnumerable<RecordBatch> =

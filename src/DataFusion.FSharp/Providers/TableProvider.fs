@@ -51,6 +51,8 @@ type Capabilities = internal {
     Projects: bool
     Pushdown: (Filter -> Pushdown) option
     RowCount: (unit -> RowCount) option
+    /// Whether `RowCount` runs user code.
+    CountBlocks: bool
     Ordering: SortKey list
     /// Each of these two is the scan that it was said of, so that one put in its place does not inherit it.
     Trusted: obj
@@ -67,6 +69,7 @@ module Capabilities =
         Projects = false
         Pushdown = None
         RowCount = None
+        CountBlocks = true
         Ordering = []
         Trusted = null
         NonBlocking = null
@@ -87,6 +90,12 @@ type TableProvider = {
 /// Making providers and adding to what they can do.
 [<RequireQualifiedAccess>]
 module TableProvider =
+    let internal isValidated (provider: TableProvider) : bool =
+        not (obj.ReferenceEquals(provider.Capabilities.Trusted, provider.Scan))
+
+    let internal mayBlock (provider: TableProvider) : bool =
+        not (obj.ReferenceEquals(provider.Capabilities.NonBlocking, provider.Scan))
+
     let private change (update: Capabilities -> Capabilities) (provider: TableProvider) : TableProvider =
         Guard.notNull (nameof provider) provider
 
@@ -117,7 +126,11 @@ module TableProvider =
                 None
 
         create schema (fun _ -> batches)
-        |> change (fun old -> { old with RowCount = count })
+        |> change (fun old -> {
+            old with
+                RowCount = count
+                CountBlocks = not (Scan.isInMemory batches)
+        })
 
     /// The table is this many disjoint parts, which the engine scans in parallel.
     let withPartitions (count: int) (provider: TableProvider) : TableProvider =
@@ -133,20 +146,29 @@ module TableProvider =
         Guard.notNull (nameof answer) answer
         provider |> change (fun old -> { old with Pushdown = Some answer })
 
+    /// A count that cannot block is asked on the thread that plans.
+    let internal counting (blocks: bool) (count: unit -> RowCount) (provider: TableProvider) : TableProvider =
+        provider
+        |> change (fun old -> {
+            old with
+                RowCount = Some count
+                CountBlocks = blocks
+        })
+
     /// The size of a table that changes. `count` is asked each time a query over the table runs.
     let withRowCount (count: unit -> RowCount) (provider: TableProvider) : TableProvider =
         Guard.notNull (nameof count) count
-        provider |> change (fun old -> { old with RowCount = Some count })
+        provider |> counting true count
 
     /// The table always has just this many rows.
     let withExactRowCount (count: int64) (provider: TableProvider) : TableProvider =
         Guard.atLeast 0L (nameof count) count
-        provider |> withRowCount (fun () -> ExactRows count)
+        provider |> counting false (fun () -> ExactRows count)
 
     /// The table has about this many rows.
     let withEstimatedRowCount (count: int64) (provider: TableProvider) : TableProvider =
         Guard.atLeast 0L (nameof count) count
-        provider |> withRowCount (fun () -> EstimatedRows count)
+        provider |> counting false (fun () -> EstimatedRows count)
 
     /// Each partition returns its rows in this order, so the engine need not sort them.
     let withOrdering (keys: seq<SortKey>) (provider: TableProvider) : TableProvider =

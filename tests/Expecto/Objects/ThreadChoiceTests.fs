@@ -47,8 +47,20 @@ type Meeting(barrier: Barrier) =
         barrier.SignalAndWait()
         1L
 
-let private isNonBlocking (table: TableProvider) =
-    obj.ReferenceEquals(table.Capabilities.NonBlocking, table.Scan)
+/// A List whose reader, as an interface gives it, waits before each item.
+type MeetingList(barrier: Barrier) =
+    inherit ResizeArray<Apache.Arrow.RecordBatch>()
+
+    interface seq<Apache.Arrow.RecordBatch> with
+        member _.GetEnumerator() =
+            (seq {
+                numberBatch []
+                barrier.SignalAndWait()
+                numberBatch [ 1L ]
+            })
+                .GetEnumerator()
+
+let private isNonBlocking (table: TableProvider) = not (TableProvider.mayBlock table)
 
 let private overArray<'T> () =
     TableProvider.ofSeq Array.empty<'T> |> isNonBlocking
@@ -84,6 +96,26 @@ let blockingCodeMeets () =
                             inert.Scan request
             })
         "SELECT n FROM t"
+
+    allMeet
+        (fun barrier ->
+            TableProvider.ofSeq [| {| N = 1L |} |]
+            |> TableProvider.withRowCount (fun () ->
+                barrier.SignalAndWait()
+                UnknownRows)
+            |> sessionWith)
+        "SELECT n FROM t"
+
+    allMeet
+        (fun barrier ->
+            sessionWith (
+                TableProvider.create numberSchema (fun _ ->
+                    barrier.SignalAndWait()
+                    [| numberBatch [ 1L ] |])
+            ))
+        "SELECT n FROM t"
+
+    allMeet (fun barrier -> sessionWith (TableProvider.ofBatches numberSchema (MeetingList barrier))) "SELECT n FROM t"
 
     allMeet
         (fun barrier ->
@@ -125,7 +157,31 @@ let tests =
             Expect.isTrue (blocks (fun (n: int) -> Task.FromResult n)) "a task"
         }
 
-        Child.test "are not held by a getter, a replaced scan or a lambda that blocks" "blockingCodeMeets"
+        Child.test "are not held by a getter, a replaced scan or count, or a lambda that blocks" "blockingCodeMeets"
+
+        test "read the batches of an array or a list that a scan returns" {
+            let batches = [ for n in 1L .. 50L -> numberBatch [ n; n ] ]
+
+            let readsMemory (items: seq<Apache.Arrow.RecordBatch>) =
+                box ((Scan.ofSeq items).GetAsyncEnumerator()) :? IReadsMemory
+
+            Expect.isFalse (readsMemory (Seq.map id batches)) "a sequence that runs code"
+
+            for held in [ batches :> seq<_>; Array.ofList batches; ResizeArray batches ] do
+                Expect.isTrue (readsMemory held) $"{held.GetType()}"
+                use ctx = sessionWith (TableProvider.create numberSchema (fun _ -> held))
+                Expect.equal (int64s "SELECT n FROM t" ctx) (int64sOf batches) "all the rows, in order"
+                Expect.equal (int64s "SELECT sum(n) FROM t" ctx) [ 2550L ] "shared among partitions"
+
+                for limit in [ 1; 2; 3; 41 ] do
+                    let expected = List.take limit (int64sOf batches)
+                    Expect.equal (int64s $"SELECT n FROM t LIMIT {limit}" ctx) expected "a limit"
+
+            use broken = sessionWith (TableProvider.ofBatches numberSchema (batches @ [ null ]))
+
+            fails<DataFusion.ExecutionException> [ "'t'"; "found null" ] (fun () ->
+                int64s "SELECT sum(n) FROM t" broken)
+        }
 
         test "run a non-blocking scan, which may await, fail and be left" {
             let disposed = Counter()
