@@ -7,7 +7,9 @@ namespace DataFusion.Bench;
 internal static class Latency
 {
     private const int Repeats = 500;
-    private const int WarmUps = 8;
+
+    /// <summary>The JIT takes seconds to finish with the path of a query, on a core that the engine needs.</summary>
+    private const int WarmUps = 30;
     private const string Create = "CREATE TABLE t AS SELECT value AS id, value * 2 AS amount FROM range(1000)";
     private const string Point = "SELECT amount FROM t WHERE id = 500";
 
@@ -50,9 +52,10 @@ internal static class Latency
         }
 
         var (time, rust) = (Race.Median(ours.Skip(WarmUps)), Race.Median(theirs.Skip(WarmUps)));
+        var excess = Race.Median(ours.Zip(theirs, (own, other) => own - other).Skip(WarmUps));
         Console.WriteLine(
             $"  {title,-36}{time,6:F0} us, {allocated / 1e3 / Repeats:F0} kB allocated; Rust {rust:F0} us; " +
-            $"{time - rust:+0;-0} us  target +100 us: {Race.Verdict(time - rust <= 100)}");
+            $"{excess:+0;-0} us  target +100 us: {Race.Verdict(excess <= 100)}");
     }
 
     private static (double Microseconds, string Answer) Ask(Process peer, int count, string sql)

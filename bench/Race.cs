@@ -55,11 +55,12 @@ internal static class Race
         }
 
         Console.WriteLine($"\n{title}");
-        var ours = Median(times[0].Skip(WarmUps));
         foreach (var (index, entrant) in entrants.Index())
         {
             var time = Median(times[index].Skip(WarmUps));
-            var ratio = index == 0 ? "" : Ratio(time / ours, entrant.Target);
+
+            // A machine's speed drifts, and the two times of one round share it.
+            var ratio = index == 0 ? "" : Ratio(Median(times[index].Zip(times[0], (theirs, ours) => theirs / ours).Skip(WarmUps)), entrant.Target);
             Console.WriteLine($"  {entrant.Name,-36}{time,9:F1} ms{Median(bytes[index].Skip(WarmUps)) / 1e6,9:F1} MB allocated  {ratio}");
         }
     }

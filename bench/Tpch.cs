@@ -24,12 +24,12 @@ internal static class Tpch
             tables[table] = frame.Collect();
         }
 
-        CachedBatches.Serve(tables, served =>
+        CachedQueries.Serve(tables, (providers, memory) =>
         {
             (string Name, Func<string, List<object?[]>> Run)[] engines =
             [
-                .. served.Providers.Select(provider => (provider.Name, Through(provider.Context))),
-                ("the engine's memory", Through(served.Memory)),
+                .. providers.Select(provider => (provider.Name, Through(provider.Context))),
+                ("the engine's memory", Through(memory)),
                 ("DataFusion from Parquet", Through(files)),
                 ("DuckDB.NET from Parquet", sql => [.. duck.Read(sql, row => Enumerable.Range(0, row.FieldCount).Select(object? (index) => row[index]).ToArray())]),
             ];
@@ -46,9 +46,9 @@ internal static class Tpch
             Console.WriteLine($"\ntpch: the 22 queries in total; {answers}");
             string[] notes =
             [
-                .. totals[..3].Select(total => Race.Ratio(totals[3] / total, Race.WithinTenPercent) + " beside memory"),
+                .. providers.Zip(totals, (provider, total) => Race.Ratio(totals[^3] / total, provider.Target) + " beside memory"),
                 "",
-                Race.Ratio(totals[5] / totals[4], null) + " beside DuckDB.NET",
+                Race.Ratio(totals[^1] / totals[^2], null) + " beside DuckDB.NET",
                 "",
             ];
             foreach (var (index, engine) in engines.Index())

@@ -1,0 +1,85 @@
+using Apache.Arrow;
+
+namespace DataFusion.Bench;
+
+using Kind = (string Name, Func<CachedBatches, CachedBatches> Configure, double? Target);
+using Served = (string Name, SessionContext Context, double? Target);
+
+/// <summary>The same batches from several kinds of provider, and from the engine's memory.</summary>
+internal static class CachedQueries
+{
+    private static readonly Kind[] Kinds =
+    [
+        ("provider, by default", table => table, Race.WithinTenPercent),
+        ("provider, non-blocking", table => table with { IsNonBlocking = true }, Race.WithinTenPercent),
+        ("provider, new arrays at each scan", table => table with { Rewraps = true }, null),
+    ];
+
+    public static void Group(Settings settings) => Serve(Load(settings), (providers, memory) =>
+    {
+        const string Sql = "SELECT symbol, sum(price * quantity), count(*) FROM trades GROUP BY symbol ORDER BY symbol";
+        Entrant Over(string name, SessionContext ctx, double? target = null) => new(name, () => ctx.Query<(string, double, long)>(Sql), target);
+        foreach (var (name, ctx, target) in providers)
+        {
+            Race.Run("cached: the group query over batches in memory", settings, Over(name, ctx), Over("the engine's memory", memory, target));
+        }
+    });
+
+    /// <summary>The queries do next to nothing with the values, so the difference is the checking.</summary>
+    public static void Checking(Settings settings)
+    {
+        Kind[] kinds =
+        [
+            ("checked", table => table with { IsNonBlocking = true, Rewraps = true }, null),
+            ("checked before", table => table with { IsNonBlocking = true }, null),
+            ("not checked", table => table with { IsNonBlocking = true, ValidatesBatches = false }, null),
+        ];
+        Serve(Load(settings), kinds, (providers, _) =>
+        {
+            foreach (var (kind, column) in new[] { ("numbers", "price"), ("6-byte strings", "symbol"), ("30-byte strings", "note") })
+            {
+                var sql = $"SELECT count({column}) FROM trades";
+                Race.Run(
+                    $"checking: a column of {Trades.List(settings).Count:N0} {kind}",
+                    settings,
+                    [.. providers.Select(provider => new Entrant(provider.Name, () => provider.Context.Query<long>(sql)))]);
+            }
+        });
+    }
+
+    /// <summary>Gives <paramref name="use"/> a session for each kind of provider and one for memory, and then disposes the batches.</summary>
+    public static void Serve(Dictionary<string, IReadOnlyList<RecordBatch>> tables, Action<Served[], SessionContext> use) =>
+        Serve(tables, Kinds, use);
+
+    private static void Serve(Dictionary<string, IReadOnlyList<RecordBatch>> tables, Kind[] kinds, Action<Served[], SessionContext> use)
+    {
+        using var memory = new SessionContext();
+        Served[] providers = [.. kinds.Select(kind => (kind.Name, new SessionContext(), kind.Target))];
+        foreach (var (name, held) in tables)
+        {
+            foreach (var (kind, provider) in kinds.Zip(providers))
+            {
+                provider.Context.RegisterTable(name, kind.Configure(new(held)));
+            }
+
+            memory.RegisterTable(name, new CachedBatches(held) { ValidatesBatches = false });
+            memory.Snapshot(name);
+        }
+
+        use(providers, memory);
+        foreach (var held in providers.Select(provider => provider.Context).Concat<IDisposable>(tables.Values.SelectMany(batches => batches)))
+        {
+            held.Dispose();
+        }
+    }
+
+    private static Dictionary<string, IReadOnlyList<RecordBatch>> Load(Settings settings)
+    {
+        using var ctx = new SessionContext();
+        ctx.RegisterTable("trades", Trades.List(settings));
+
+        // The engine has to read a nullable column to count it.
+        using var frame = ctx.Sql("SELECT id, symbol, venue, nullif(price, -1) AS price, quantity, at, fee, note FROM trades");
+        return new() { ["trades"] = frame.Collect() };
+    }
+}
