@@ -1,3 +1,5 @@
+using Apache.Arrow;
+
 using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 
@@ -28,6 +30,14 @@ public sealed partial class SessionContext : IDisposable
     /// <exception cref="PlanException">The name is taken, or the provider's declarations disagree.</exception>
     public void RegisterTable(string name, ITableProvider provider) =>
         Sessions.register(name, ProviderAdapter.ToCore(provider), Core);
+
+    /// <summary>
+    /// Makes batches a table, which each query reads again. They stay the caller's, and must outlive those queries.
+    /// A collection is also counted, so that a join can put the small table first.
+    /// </summary>
+    /// <exception cref="PlanException">The name is taken.</exception>
+    public void RegisterBatches(string name, Schema schema, IEnumerable<RecordBatch> batches) =>
+        Sessions.register(name, FSharp.TableProviderModule.ofBatches(schema, batches), Core);
 
     /// <summary>Makes a provider a table, in place of any with that name. Frames keep the table they were planned with.</summary>
     public void ReplaceTable(string name, ITableProvider provider) =>

@@ -30,6 +30,37 @@ public sealed class ProviderTests
     }
 
     [Fact]
+    public void RegisteredBatchesAreLiveAndStayTheCallers()
+    {
+        List<RecordBatch> batches = [Numbers.Batch(1, 2)];
+        using (var ctx = new SessionContext())
+        {
+            ctx.RegisterBatches("t", Numbers.Schema, batches);
+            Assert.Equal([1, 2], ctx.Int64s("SELECT n FROM t"));
+            batches.Add(Numbers.Batch(3));
+            Assert.Equal([1, 2, 3], ctx.Int64s("SELECT n FROM t"));
+            Assert.Throws<PlanException>(() => ctx.RegisterBatches("t", Numbers.Schema, []));
+            Assert.Throws<ArgumentNullException>("schema", () => ctx.RegisterBatches("u", null!, batches));
+            Assert.Throws<ArgumentNullException>("batches", () => ctx.RegisterBatches("u", Numbers.Schema, null!));
+        }
+
+        Assert.Equal([1, 2, 3], Numbers.Of(batches));
+    }
+
+    [Theory]
+    [InlineData("large JOIN small")]
+    [InlineData("small JOIN large")]
+    public void AJoinOfRegisteredBatchesBuildsOnTheSmallSide(string join)
+    {
+        using var ctx = new SessionContext();
+        ctx.RegisterBatches("large", Numbers.Schema, [Numbers.Batch(1, 2, 3), Numbers.Batch(4, 5, 6)]);
+        ctx.RegisterBatches("small", Numbers.Schema, [Numbers.Batch(2)]);
+        using var frame = ctx.Sql($"SELECT n FROM {join} USING (n)");
+        Assert.Matches("(?s)HashJoinExec.*small.*large", frame.Explain());
+        Assert.Equal([2], Numbers.Of(frame.Collect()));
+    }
+
+    [Fact]
     public void FiltersArriveAsATreeToSwitchOn()
     {
         var table = new Capable();
