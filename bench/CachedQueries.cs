@@ -2,26 +2,28 @@ using Apache.Arrow;
 
 namespace DataFusion.Bench;
 
-using Kind = (string Name, Func<CachedBatches, CachedBatches> Configure, double? Target);
-using Served = (string Name, SessionContext Context, double? Target);
+using Kind = (string Name, Action<SessionContext, string, CachedBatches> Register);
+using Served = (string Name, SessionContext Context);
 
 /// <summary>The same batches from several kinds of provider, and from the engine's memory.</summary>
 internal static class CachedQueries
 {
     private static readonly Kind[] Kinds =
     [
-        ("provider, by default", table => table, Race.WithinTenPercent),
-        ("provider, non-blocking", table => table with { IsNonBlocking = true }, Race.WithinTenPercent),
-        ("provider, new arrays at each scan", table => table with { Rewraps = true }, null),
+        ("RegisterBatches", (ctx, name, table) => ctx.RegisterBatches(name, table.Schema, table.Batches)),
+        Provider("SimpleTableProvider", table => new SimpleTableProvider(table.Schema, () => table.Batches)),
+        Provider("provider, non-blocking", table => table with { IsNonBlocking = true }),
+        Provider("provider, may block", table => table),
+        Provider("provider, may block, new arrays", table => table with { Rewraps = true }),
     ];
 
     public static void Group(Settings settings) => Serve(Load(settings), (providers, memory) =>
     {
         const string Sql = "SELECT symbol, sum(price * quantity), count(*) FROM trades GROUP BY symbol ORDER BY symbol";
         Entrant Over(string name, SessionContext ctx, double? target = null) => new(name, () => ctx.Query<(string, double, long)>(Sql), target);
-        foreach (var (name, ctx, target) in providers)
+        foreach (var (name, ctx) in providers)
         {
-            Race.Run("cached: the group query over batches in memory", settings, Over(name, ctx), Over("the engine's memory", memory, target));
+            Race.Run("cached: the group query over batches in memory", settings, Over(name, ctx), Over("the engine's memory", memory, Race.WithinTenPercent));
         }
     });
 
@@ -30,9 +32,9 @@ internal static class CachedQueries
     {
         Kind[] kinds =
         [
-            ("checked", table => table with { IsNonBlocking = true, Rewraps = true }, null),
-            ("checked before", table => table with { IsNonBlocking = true }, null),
-            ("not checked", table => table with { IsNonBlocking = true, ValidatesBatches = false }, null),
+            Provider("checked", table => table with { IsNonBlocking = true, Rewraps = true }),
+            Provider("checked before", table => table with { IsNonBlocking = true }),
+            Provider("not checked", table => table with { IsNonBlocking = true, ValidatesBatches = false }),
         ];
         Serve(Load(settings), kinds, (providers, _) =>
         {
@@ -51,15 +53,18 @@ internal static class CachedQueries
     public static void Serve(Dictionary<string, IReadOnlyList<RecordBatch>> tables, Action<Served[], SessionContext> use) =>
         Serve(tables, Kinds, use);
 
+    private static Kind Provider(string title, Func<CachedBatches, ITableProvider> make) =>
+        (title, (ctx, name, table) => ctx.RegisterTable(name, make(table)));
+
     private static void Serve(Dictionary<string, IReadOnlyList<RecordBatch>> tables, Kind[] kinds, Action<Served[], SessionContext> use)
     {
         using var memory = new SessionContext();
-        Served[] providers = [.. kinds.Select(kind => (kind.Name, new SessionContext(), kind.Target))];
+        Served[] providers = [.. kinds.Select(kind => (kind.Name, new SessionContext()))];
         foreach (var (name, held) in tables)
         {
             foreach (var (kind, provider) in kinds.Zip(providers))
             {
-                provider.Context.RegisterTable(name, kind.Configure(new(held)));
+                kind.Register(provider.Context, name, new(held));
             }
 
             memory.RegisterTable(name, new CachedBatches(held) { ValidatesBatches = false });

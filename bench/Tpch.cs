@@ -46,7 +46,7 @@ internal static class Tpch
             Console.WriteLine($"\ntpch: the 22 queries in total; {answers}");
             string[] notes =
             [
-                .. providers.Zip(totals, (provider, total) => Race.Ratio(totals[^3] / total, provider.Target) + " beside memory"),
+                .. totals[..^3].Select(total => Race.Ratio(totals[^3] / total, Race.WithinTenPercent) + " beside memory"),
                 "",
                 Race.Ratio(totals[^1] / totals[^2], null) + " beside DuckDB.NET",
                 "",
