@@ -45,9 +45,7 @@ pub fn start(host: &'static DfHost, caller: u64, op: String, request: Result<Mes
         if let Err(error) = sent {
             let _ = complete(DF_STATUS_FAILED, describe(&error));
         }
-        if let Some(turn) = turn {
-            turn.serve();
-        }
+        turn
     })));
     call
 }

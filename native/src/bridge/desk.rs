@@ -12,9 +12,14 @@ use super::handles::Shared;
 use super::runtime;
 
 const PATIENCE: Duration = Duration::from_micros(100);
+/// After this many calls a worker turns to its other tasks.
+const MOST_IN_A_ROW: usize = 16;
+
+/// It ends with its worker's turn at the desk, if that was free.
+type Call = BoxFuture<'static, Option<Turn>>;
 
 pub enum Work {
-    Call(BoxFuture<'static, ()>),
+    Call(Call),
     /// Dropping a plan recurses to its depth, which the host's stack may not hold.
     Drop(Shared),
 }
@@ -34,9 +39,18 @@ pub fn submit(work: Work) {
 
 fn spawn(work: Work) {
     match work {
-        Work::Call(call) => runtime::engine().spawn(call),
+        Work::Call(call) => runtime::engine().spawn(attend(call)),
         Work::Drop(value) => runtime::engine().spawn(async move { drop(value) }),
     };
+}
+
+/// Runs a call and those that follow it as one task, since spawning another would wake a second worker.
+async fn attend(mut call: Call) {
+    for _ in 0..MOST_IN_A_ROW {
+        let Some(next) = call.await.and_then(Turn::serve) else { return };
+        call = next;
+    }
+    spawn(Work::Call(call));
 }
 
 /// A worker's turn at the desk. What is left at its end goes to any worker.
@@ -52,8 +66,8 @@ impl Turn {
         })
     }
 
-    /// Waits for the next call, which this worker then finds first in its own queue.
-    pub fn serve(self) {
+    /// Waits for the next call.
+    fn serve(self) -> Option<Call> {
         let (since, metrics) = (Instant::now(), runtime::engine().metrics());
         while since.elapsed() < PATIENCE && metrics.global_queue_depth() == 0 {
             if !HAS_WORK.swap(false, Ordering::Acquire) {
@@ -64,10 +78,11 @@ impl Turn {
             while let Some(work) = Self::next() {
                 match work {
                     Work::Drop(value) => drop(value),
-                    call => return spawn(call),
+                    Work::Call(call) => return Some(call),
                 }
             }
         }
+        None
     }
 
     fn next() -> Option<Work> {
