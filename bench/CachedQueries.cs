@@ -21,9 +21,12 @@ internal static class CachedQueries
     {
         const string Sql = "SELECT symbol, sum(price * quantity), count(*) FROM trades GROUP BY symbol ORDER BY symbol";
         Entrant Over(string name, SessionContext ctx, double? target = null) => new(name, () => ctx.Query<(string, double, long)>(Sql), target);
+
+        // The differences are a few percent, which is less than the noise of a few rounds.
+        var longer = settings with { Rounds = settings.Rounds * 5 };
         foreach (var (name, ctx) in providers)
         {
-            Race.Run("cached: the group query over batches in memory", settings, Over(name, ctx), Over("the engine's memory", memory, Race.WithinTenPercent));
+            Race.Run("cached: the group query over batches in memory", longer, Over(name, ctx), Over("the engine's memory", memory, Race.WithinTenPercent));
         }
     });
 
