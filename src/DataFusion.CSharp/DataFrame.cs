@@ -19,7 +19,8 @@ public sealed partial class DataFrame : IDisposable
     internal FSharp.DataFrame Core { get; }
 
     /// <summary>Runs the query and returns all of its batches.</summary>
-    public IReadOnlyList<RecordBatch> Collect() => Frames.collect(Core).ToArray();
+    public IReadOnlyList<RecordBatch> Collect() =>
+        Frames.collect(Core).ToArray(); // A scan that returns an array is known not to block.
 
     /// <inheritdoc cref="Collect"/>
     public async Task<IReadOnlyList<RecordBatch>> CollectAsync(CancellationToken cancellationToken = default) =>

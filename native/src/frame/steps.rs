@@ -12,8 +12,7 @@ use serde::Deserialize;
 
 use super::describe::describe;
 use super::expressions::Expressions;
-use crate::session::MOST_PARTITIONS;
-use crate::session::check_name;
+use crate::session::{MOST_PARTITIONS, check_name};
 use crate::sql::names::columns::column_named;
 use crate::sql::names::pick_written;
 

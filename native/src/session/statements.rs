@@ -44,7 +44,7 @@ impl Session {
     /// Runs the query of `CREATE TABLE AS` first. DataFusion drops the table that `OR REPLACE` names
     /// before it runs the query, and so loses it when the query fails.
     async fn load_input(&self, mut create: CreateMemoryTable, scope: Option<HostObject>) -> Result<CreateMemoryTable> {
-        if create.or_replace || !self.change().table_exist(create.name.clone())? {
+        if create.or_replace || !self.state().schema_for_ref(create.name.clone())?.table_exist(create.name.table()) {
             let rows = query::load(&self.state(), &create.input, scope).await?;
             let source = provider_as_source(Arc::new(rows));
             create.input = Arc::new(LogicalPlanBuilder::scan(create.name.clone(), source, None)?.build()?);

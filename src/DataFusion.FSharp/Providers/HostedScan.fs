@@ -23,7 +23,6 @@ type internal HostedScan
     let cancellation = new CancellationTokenSource()
     let mutable context = scope.Context
     let mutable span: Activity = null
-    let mutable expected: Schema = null
     let mutable checker = Unchecked.defaultof<BatchCheck.Checker>
     let mutable reader: IAsyncEnumerator<RecordBatch> = null
     let mutable rows = 0L
@@ -43,9 +42,11 @@ type internal HostedScan
         let opened, inside = Telemetry.startSpan "datafusion.scan" tags
         span <- opened
         context <- inside
-        expected <- asked.Schema
 
-        checker <- BatchCheck.Checker(expected, fun index -> columns |> Option.forall (snd >> Array.contains index))
+        let isSent (index: int) =
+            columns |> Option.forall (snd >> Array.contains index)
+
+        checker <- BatchCheck.Checker(asked.Schema, isSent)
 
         Telemetry.within context (fun () ->
             match Fault.blame (fun () -> what) (fun () -> provider.Scan asked) with

@@ -111,6 +111,15 @@ module TableProvider =
         Capabilities = Capabilities.none
     }
 
+    /// A count that cannot block is asked on the thread that plans.
+    let internal counting (blocks: bool) (count: unit -> RowCount) (provider: TableProvider) : TableProvider =
+        provider
+        |> change (fun old -> {
+            old with
+                RowCount = Some count
+                CountBlocks = blocks
+        })
+
     /// A provider over batches that stay the caller's, and must outlive the queries that read them.
     let ofBatches (schema: Schema) (batches: seq<RecordBatch>) : TableProvider =
         Guard.notNull (nameof batches) batches
@@ -118,19 +127,14 @@ module TableProvider =
         let rows () =
             batches
             |> Seq.sumBy (fun batch -> if isNull batch then 0L else int64 batch.Length)
-        // Counting a collection costs nothing, and lets a join put a small table first.
-        let count =
-            if batches :? IReadOnlyCollection<RecordBatch> then
-                Some(rows >> EstimatedRows)
-            else
-                None
 
-        create schema (fun _ -> batches)
-        |> change (fun old -> {
-            old with
-                RowCount = count
-                CountBlocks = not (Scan.isInMemory batches)
-        })
+        let provider = create schema (fun _ -> batches)
+
+        // Counting a collection costs nothing, and lets a join put a small table first.
+        if batches :? IReadOnlyCollection<RecordBatch> then
+            provider |> counting (not (Scan.isInMemory batches)) (rows >> EstimatedRows)
+        else
+            provider
 
     /// The table is this many disjoint parts, which the engine scans in parallel.
     let withPartitions (count: int) (provider: TableProvider) : TableProvider =
@@ -145,15 +149,6 @@ module TableProvider =
     let withPushdown (answer: Filter -> Pushdown) (provider: TableProvider) : TableProvider =
         Guard.notNull (nameof answer) answer
         provider |> change (fun old -> { old with Pushdown = Some answer })
-
-    /// A count that cannot block is asked on the thread that plans.
-    let internal counting (blocks: bool) (count: unit -> RowCount) (provider: TableProvider) : TableProvider =
-        provider
-        |> change (fun old -> {
-            old with
-                RowCount = Some count
-                CountBlocks = blocks
-        })
 
     /// The size of a table that changes. `count` is asked each time a query over the table runs.
     let withRowCount (count: unit -> RowCount) (provider: TableProvider) : TableProvider =
